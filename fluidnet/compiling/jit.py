@@ -72,16 +72,22 @@ def python_address(function: Callable[[int, int, int], float]) -> int:
 
 
 @cache
-def compiled(function: Callable[..., Any], signature: str, label: str = "") -> Callable[..., Any]:
-    """A compiled function for Python to call, with exactly the types of a Numba signature."""
+def compiled(
+    function: Callable[..., Any], signature: str, label: str = "", any_order: bool = False
+) -> Callable[..., Any]:
+    """A compiled function for Python to call, with exactly the types of a Numba signature.
+
+    With `any_order`, sums may be regrouped, so that they can use vector instructions.
+    """
     if not ENABLED:
         return function
 
     def build(copy: Any, keep: bool) -> Any:
-        options = {"error_model": "numpy", "no_cfunc_wrapper": True}
+        options: Any = {"error_model": "numpy", "no_cfunc_wrapper": True}
+        options["fastmath"] = {"contract", "reassoc"} if any_order else False
         return numba.njit(signature, cache=keep, **options)(copy)
 
-    return _cached(function, label, signature, build)
+    return _cached(function, label, f"{signature}{any_order}", build)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Sparse LU factors: KLU where it is installed, else SciPy's SuperLU."""
+"""Sparse LU factors: KLU or SciPy's SuperLU, and for a mesh, dense fronts."""
 
 import os
 from importlib.util import find_spec
@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fluidnet.compiling import jit
 from fluidnet.compiling.memory import Floats
+from fluidnet.solver.fronts import Fronts
 from fluidnet.solver.groups import Indices
 
 # Growth of the factors' entries beyond which old pivots are no longer trusted.
@@ -24,6 +26,9 @@ class SuperLU:
     def __init__(self, starts: Indices, rows: Indices) -> None:
         self.size = len(starts) - 1
         self.starts, self.rows = starts.astype(np.int32), rows.astype(np.int32)
+
+    def slower_than_fronts(self) -> bool:
+        return self.size > 300
 
     def factor(self, entries: Floats) -> bool:
         """Returns False if the matrix is singular."""
@@ -59,6 +64,10 @@ class KLU(SuperLU):
         self._solver.analyze(self.size, self.starts, self.rows)
         self._pivoted, self._steadiness = False, 1.0
 
+    def slower_than_fronts(self) -> bool:
+        symbolic = self._solver.symbolic
+        return bool(symbolic.est_flops > max(2e6, 15 * (symbolic.lnz + symbolic.unz)))
+
     def factor(self, entries: Floats) -> bool:
         solver = self._solver
         try:
@@ -81,10 +90,27 @@ class KLU(SuperLU):
         self._solver.solve_(right)
 
 
+class Mesh:
+    """Dense fronts, but for a matrix that needs pivots off its diagonal."""
+
+    cheap = False
+
+    def __init__(self, starts: Indices, rows: Indices, pivoting: SuperLU) -> None:
+        self._pattern, self._pivoting = (starts, rows), pivoting
+        self._fronts: Fronts | None = None
+
+    def factor(self, entries: Floats) -> bool:
+        self._fronts = self._fronts or Fronts(*self._pattern, entries)
+        stable = self._fronts.factor(entries) * _PIVOT_TOLERANCE < 1.0
+        self.solve = self._fronts.solve if stable else self._pivoting.solve
+        return stable or self._pivoting.factor(entries)
+
+
 _HAS_KLU = find_spec("nbklu") is not None
 
 
-def factors_for(starts: Indices, rows: Indices) -> SuperLU:
-    """The best factorization at hand. FLUIDNET_KLU=0 asks for SuperLU."""
+def factors_for(starts: Indices, rows: Indices) -> SuperLU | Mesh:
+    """The best factorization at hand. FLUIDNET_KLU=0 asks for one without KLU."""
     use_klu = _HAS_KLU and os.environ.get("FLUIDNET_KLU") != "0"
-    return (KLU if use_klu else SuperLU)(starts, rows)
+    general = (KLU if use_klu else SuperLU)(starts, rows)
+    return Mesh(starts, rows, general) if jit.ENABLED and general.slower_than_fronts() else general
