@@ -149,3 +149,9 @@ def test_limits_hold_under_a_memory_cap(tmp_path, text, message):
     )
     assert done.returncode == 2
     assert message in done.stderr and done.stderr.count("\n") == 1
+
+
+def test_a_whole_process_ends_quietly():
+    run = [sys.executable, "-m", "fluidnet", "run", FEATURES]
+    done = subprocess.run(run, capture_output=True, text=True, check=True)
+    assert "leaked" not in done.stderr and "Traceback" not in done.stderr
