@@ -23,7 +23,7 @@ SCRATCH_SIZE = 64
 CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
 SIGNATURE = types.float64(types.int64, types.int64, types.int64)
 POINTER_TYPE = types.CPointer(types.float64)
-_DOUBLES = ctypes.POINTER(ctypes.c_double)
+_DOUBLES, _SCRATCH = ctypes.POINTER(ctypes.c_double), ctypes.c_double * SCRATCH_SIZE
 
 # Python's way to each function that has an address. It keeps the function alive, too.
 FUNCTIONS: dict[int, Callable[[int, int, int], float]] = {}
@@ -38,12 +38,14 @@ def address_of(numbers: Pointer) -> int:
     """The address of a pointer, of a scratch space or of a contiguous array."""
     if isinstance(numbers, np.ndarray):
         return numbers.ctypes.data
+    if isinstance(numbers, _SCRATCH):
+        return ctypes.addressof(numbers)
     return ctypes.cast(numbers, ctypes.c_void_p).value or 0
 
 
 def scratch() -> Pointer:
     """Uninitialized room for SCRATCH_SIZE doubles, valid until the calling function returns."""
-    return (ctypes.c_double * SCRATCH_SIZE)()
+    return _SCRATCH()
 
 
 def call(function: float, first: int, second: int, third: int) -> float:

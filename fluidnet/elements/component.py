@@ -17,6 +17,7 @@ _BOUNDS = {
     "below": operator.lt,
     "at_most": operator.le,
 }
+_NO_RANGE = (0.0, 0.0)
 
 
 class Specification:
@@ -26,6 +27,8 @@ class Specification:
     keywords: ClassVar[dict[str, Field]] = {}
     _declared: ClassVar[dict[str, Field]] = {}
     _required: ClassVar[frozenset[str]] = frozenset()
+    # Any number strictly within its keyword's range is valid as it stands: large models rely on it.
+    _ranges: ClassVar[dict[str, tuple[float, float]]] = {}
 
     def __init_subclass__(cls) -> None:
         cls._declared = {k: v for k, v in vars(cls).items() if isinstance(v, Field)}
@@ -39,21 +42,28 @@ class Specification:
         for base in reversed(cls.__mro__):
             cls.fields.update(vars(base).get("_declared", {}))
         cls.keywords = {k: field for k, field in cls.fields.items() if field.keyword}
+        plain = {k: field for k, field in cls.keywords.items() if field.plain}
+        cls._ranges = {k: (max(x.low, -1e300), min(x.high, 1e300)) for k, x in plain.items()}
         # A subclass may fix an inherited keyword's default by plain assignment.
         cls._required = frozenset(
             k for k, field in cls.keywords.items() if field.required and getattr(cls, k) is None
         )
 
     def __init__(self, /, **values: Any) -> None:
-        keywords, own = self.keywords, self.__dict__
+        self._take(values)
+
+    def _take(self, values: dict[str, Any]) -> None:
+        ranges, own = self._ranges, self.__dict__
         for key, value in values.items():
-            field = keywords.get(key)
-            if type(value) is float and field and field.plain and field.low < value < field.high:
+            low, high = ranges.get(key, _NO_RANGE)
+            if type(value) is float and low < value < high:
                 own[key] = value
-            elif value is not None or field is None:
+            elif type(value) is int and low < value < high:
+                own[key] = float(value)
+            elif value is not None or key not in self.keywords:
                 own[key] = self.convert(key, value)
         if not own.keys() >= self._required:
-            missing = [key for key in keywords if key in self._required and key not in own]
+            missing = [key for key in self.keywords if key in self._required and key not in own]
             raise self.error(f"{type(self).__name__} needs {listing(missing)}.")
         self.check()
 
@@ -97,7 +107,10 @@ class Specification:
 
     def one_of(self, *keys: str) -> str:
         """The one keyword of several that was given."""
-        given = [key for key in keys if getattr(self, key) is not None]
+        given = []
+        for key in keys:
+            if getattr(self, key) is not None:
+                given.append(key)
         if len(given) != 1:
             found = f"it has {listing(given)}" if given else "it has none"
             raise self.error(f"give exactly one of {listing(keys)}; {found}.")
@@ -115,18 +128,23 @@ class Component(Specification):
         if not isinstance(name, str) or not name.strip():
             kind = type(self).__name__
             raise ModelError(f'{kind}: its name comes first, as in {kind}("name", ...).')
-        self.__dict__["name"] = name
+        own = self.__dict__
+        own["name"] = name
         if len(joined) != len(self.ports):
-            joined += tuple(values.pop(key) for key in self.ports[len(joined) :] if key in values)
+            joined = self._with_named_ports(joined, values)
+        if joined:
+            own["joined"] = joined
+        self._take(values)
+
+    def _with_named_ports(self, joined: tuple[Any, ...], values: dict[str, Any]) -> tuple[Any, ...]:
+        joined += tuple(values.pop(key) for key in self.ports[len(joined) :] if key in values)
         if len(joined) != len(self.ports):
             wanted = f"joins {listing(self.ports)}" if self.ports else "joins nothing"
             raise self.error(
                 f"{type(self).__name__} {wanted}, but {len(joined)} values follow its name. "
                 "Give the name, then the elements that it joins, then keywords."
             )
-        if joined:
-            self.__dict__["joined"] = joined
-        Specification.__init__(self, **values)
+        return joined
 
     def __getitem__(self, variable: str) -> Expression:
         """One of this component's variables, for use in expressions: `bottle["P"]`."""

@@ -48,7 +48,6 @@ class Field:
     origin: tuple[str, str] = ("", "")
 
     def __post_init__(self) -> None:
-        # Any float strictly between these is valid as it stands, which large models rely on.
         lows = [x for x in (self.above, self.at_least) if x is not None]
         highs = [x for x in (self.below, self.at_most) if x is not None]
         self.low, self.high = max(lows, default=-math.inf), min(highs, default=math.inf)

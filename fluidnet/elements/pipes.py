@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from fluidnet.compiling.memory import Pointer
 from fluidnet.correlations import friction as laws
 from fluidnet.correlations.duct import never_flashes
 from fluidnet.elements.component import Specification
-from fluidnet.elements.element import STEADY
+from fluidnet.elements.element import NUDGED, STEADY
 from fluidnet.elements.fields import derived, output, parameter, setting, unknown, watch
 from fluidnet.elements.losses import Duct, squared
 from fluidnet.errors import listing, suggestion
@@ -80,6 +81,8 @@ class Pipe(Bore, Duct):
     slips: float = derived()  # 1 unless two-phase friction is homogeneous
     storing: float = derived(1 - STEADY)  # inertia would only make a steady solve ring
     impulse: float = output(stored={"momentum": 1})
+    # The last answer of the friction law, since most differences leave its arguments as they are.
+    last_friction: Pointer = output(size=3)
     off_chart: float = watch(
         "the flow left the range of Colebrook's law (Re to 1e8, roughness to 0.05 of the bore), "
         "which was extrapolated"
@@ -133,7 +136,13 @@ class Pipe(Bore, Duct):
     def wall_drag(self, flux: float, viscosity: float) -> float:
         """f flux^2 / 2."""
         per_reynolds = viscosity / self.diameter
-        product = laws.darcy_times_reynolds(flux / per_reynolds, self.roughness / self.diameter)
+        reynolds, roughness = flux / per_reynolds, self.roughness / self.diameter
+        known = self.last_friction
+        if known[0] == reynolds and known[1] == roughness and known[2]:
+            return 0.5 * flux * per_reynolds * known[2]
+        product = laws.darcy_times_reynolds(reynolds, roughness)
+        if self.probing != NUDGED:
+            known[0], known[1], known[2] = reynolds, roughness, product
         return 0.5 * flux * per_reynolds * product
 
     def slip_factor(self, flux: float, upstream: State, lower: float) -> float:

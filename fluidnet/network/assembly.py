@@ -37,7 +37,7 @@ class Assembly:
         fill_templates(catalog, gravity)
         self.catalog = catalog
         self.elements: list[Element] = []
-        self.numbers: dict[int, int] = {}  # by the id of an element
+        self.numbers: dict[Any, int] = {}  # by element
         self.groups: list[Group] = []
         classes = self._number(catalog.elements)
         ports = [self._ports(cls, members) for cls, members in classes]
@@ -76,22 +76,22 @@ class Assembly:
         first = len(self.elements)
         self.elements += chain.from_iterable(members for _, members in classes)
         added = range(first, len(self.elements))
-        self.numbers.update(zip(map(id, self.elements[first:]), added, strict=True))
+        self.numbers.update(zip(self.elements[first:], added, strict=True))
         return classes
 
     def _add_groups(self, classes: Sequence[Any], ports: Sequence[Indices]) -> None:
         for (cls, members), joined in zip(classes, ports, strict=True):
-            self.groups.append(Group(cls, members, self.numbers[id(members[0])]))
+            self.groups.append(Group(cls, members, self.numbers[members[0]]))
             self.groups[-1].ports = joined
 
     def _ports(self, cls: type[Element], members: list[Element]) -> Indices:
         given = list(chain.from_iterable(map(attrgetter("joined"), members)))
-        count, numbers = len(cls.ports), list(map(self.numbers.get, map(id, given)))
-        if None in numbers:
-            for index, number in enumerate(numbers):
-                if number is None:
-                    given[index] = self._named(members[index // count], given[index])
-                    numbers[index] = self.numbers[id(given[index])]
+        count = len(cls.ports)
+        try:
+            numbers = np.fromiter(map(self.numbers.__getitem__, given), np.int64, len(given))
+        except (KeyError, TypeError):  # some are names, or mistakes
+            given = [self._named(members[k // count], port) for k, port in enumerate(given)]
+            numbers = np.fromiter(map(self.numbers.__getitem__, given), np.int64, len(given))
         for port, wanted in enumerate(cls.port_types):
             if not all(issubclass(kind, wanted) for kind in set(map(type, given[port::count]))):
                 pairs = zip(members, given[port::count], strict=True)
@@ -101,7 +101,7 @@ class Assembly:
                     f"{other.name} is a {type(other).__name__}, but its port {cls.ports[port]!r} "
                     f"takes {_KINDS.get(wanted.__name__, wanted.__name__)}. {remedy}"
                 )
-        ports = np.array(numbers, np.int64).reshape(len(members), count)
+        ports = numbers.reshape(len(members), count)
         if count == 2 and (loops := ports[:, 0] == ports[:, 1]).any():
             index = int(loops.argmax())
             raise members[index].error(f"both its ends are {given[2 * index].name}. Change one.")
@@ -112,7 +112,7 @@ class Assembly:
 
     def _named(self, element: Element, port: Any) -> Element:
         found = self.catalog.port(element, port)
-        if id(found) not in self.numbers:
+        if found not in self.numbers:
             raise element.error(f"it joins {found.name}, which is not in the network. Add it.")
         return found
 

@@ -1,5 +1,6 @@
 """Finds a network's components and variables by name."""
 
+import gc
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from fluidnet.solver.layout import Report, layout_of
 
 # Variables that belong to no element, with their units.
 AMBIENT = {"time": "s", GRAVITY.name: "m/s^2", STEADY.name: "", STORING.name: ""}
+_LARGE = 16 * 1024  # components
 
 
 class Catalog(Mapping[str, str]):
@@ -25,6 +27,9 @@ class Catalog(Mapping[str, str]):
 
     def add(self, component: Component) -> None:
         parts = list(component.walk()) if isinstance(component, Template) else (component,)
+        count = len(self.components)
+        if count >= _LARGE - len(parts) and count % 1024 + len(parts) >= 1024:
+            _age_objects(first=count < _LARGE)
         for part in parts:
             if part.name in self.components or part.name in self.aliases:
                 raise ModelError(f"{part.name}: the network already has that name. Choose another.")
@@ -123,3 +128,16 @@ class Catalog(Mapping[str, str]):
         if isinstance(component, Element):
             return list(layout_of(component.kernel_class).reports)
         return list(component.published) if isinstance(component, Template) else []
+
+
+def _age_objects(first: bool) -> None:
+    """Tell the garbage collector that the newest objects will last, without its looking at them.
+
+    It would otherwise search a growing network again and again, for a third of the time that
+    building takes. One full search comes first, so that earlier networks do not pile up.
+    """
+    if gc.isenabled() and gc.get_freeze_count() < 1000:  # else the program manages it itself
+        if first:
+            gc.collect()
+        gc.freeze()
+        gc.unfreeze()

@@ -71,14 +71,14 @@ class Linker:
         new, self._new = self._new, []
         return new
 
-    def connections(self, numbers: Mapping[int, int]) -> tuple[list[Wire], list[Tap]]:
+    def connections(self, numbers: Mapping[Element, int]) -> tuple[list[Wire], list[Tap]]:
         wires = []
         for group, link, (source, gain, shift) in self._wires:
             assert source is not None
-            numbered = source if isinstance(source, str) else (numbers[id(source[0])], source[1])
+            numbered = source if isinstance(source, str) else (numbers[source[0]], source[1])
             wires.append(Wire(group.first + link.members, link.offset, numbered, gain, shift))
         taps = [
-            Tap(numbers[id(element)], offset, numbers[id(probe)], "definition")
+            Tap(numbers[element], offset, numbers[probe], "definition")
             for element, offset, probe in self._taps
         ]
         return wires, taps

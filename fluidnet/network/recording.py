@@ -178,7 +178,7 @@ class Recording:
         owner, short, report = self.catalog.find(name)
         if isinstance(owner, Template) or not report:
             return None
-        system, number = self.system, self._assembly.numbers[id(owner)]
+        system, number = self.system, self._assembly.numbers[owner]
         if report.total:
             row = system.totals[short][number]
             place = row - system.size if row >= 0 else _ZERO

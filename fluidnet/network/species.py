@@ -1,6 +1,7 @@
 """Gives each lump room for every species that can flow into it."""
 
 from collections import defaultdict
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from fluidnet.properties.state import MAX_SPECIES
 def share_species(topology: Topology) -> None:
     numbers = np.flatnonzero(topology.of(Lump)).tolist()
     lumps: list[Any] = [topology.elements[number] for number in numbers]
-    distinct = {id(lump.medium): lump.medium for lump in lumps}
+    media = list(map(attrgetter("medium"), lumps))
+    distinct = dict(zip(map(id, media), media, strict=True))
     if len(set(distinct.values())) <= 1 and not any(len(f.species) > 1 for f in distinct.values()):
         return
     labels, parts = topology.parts(topology.of(Path)), defaultdict(list)

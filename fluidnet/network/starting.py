@@ -49,12 +49,11 @@ def guess_junctions(topology: Topology, newton: Newton, x: Floats, time: float) 
     for index in np.lexsort((pressures, feeds)):
         supplies[labels[known[index]], _fluid(topology, known[index])] = enthalpies[index]
     fluids = [_fluid(topology, number) for number in junctions.tolist()]
-    keys = list(zip(labels[junctions].tolist(), map(id, fluids), strict=True))
-    guesses = {
-        key: supplies[key[0], fluid] if (key[0], fluid) in supplies else _standard_enthalpy(fluid)
-        for key, fluid in dict(zip(keys, fluids, strict=True)).items()
-    }
-    x[h] = list(map(guesses.__getitem__, keys))
+    kinds = np.unique(np.fromiter(map(id, fluids), np.int64, len(fluids)), return_inverse=True)[1]
+    _, examples, alike = np.unique(kinds * topology.count + labels[junctions], True, True)
+    keys = [(labels[junctions[index]], fluids[index]) for index in examples]
+    guesses = [supplies[key] if key in supplies else _standard_enthalpy(key[1]) for key in keys]
+    x[h] = np.array(guesses)[alike]
 
 
 def needing_flow(topology: Topology) -> Mask:

@@ -3,6 +3,7 @@
 A curve is linear between its points and holds its ends. It is packed as the number of buckets,
 the buckets per kelvin, the buckets, and then one row a point: T, value, slope, integral from 0 K.
 A bucket is the offset of a row at or below its temperature, so a look-up needs no search.
+A constant is packed as no buckets, and its value.
 """
 
 import math
@@ -56,7 +57,9 @@ def limits(*curves: Points | None) -> tuple[float, float]:
 
 def pack(curve: Points | None) -> Floats:
     """Lay a curve out for compiled code. One that was not given is NaN everywhere."""
-    T, values = (np.array(part) for part in curve or ((0.0,), (math.nan,)))
+    if curve is None or len(curve[0]) == 1:
+        return np.array([0.0, curve[1][0] if curve else math.nan])
+    T, values = (np.array(part) for part in curve)
     # The first row holds the value below the table, and the last row only stops the search.
     T, values = np.r_[0.0, T], np.r_[values[0], values]
     slopes = np.r_[0.0, np.diff(values[1:]) / np.diff(T[1:]), 0.0]
@@ -86,9 +89,15 @@ def _row(curve: Pointer, T: float) -> int:
     return row
 
 
+def is_constant(address: float) -> bool:
+    return bool(pointer(address)[0] == 0.0)
+
+
 def curve_at(address: float, T: float) -> tuple[float, float, float]:
     """A packed curve's value, slope and integral."""
     curve = pointer(address)
+    if is_constant(address):
+        return curve[1], 0.0, curve[1] * T
     row = _row(curve, T)
     step, value, slope = T - curve[row], curve[row + 1], curve[row + 2]
     return value + slope * step, slope, curve[row + 3] + step * (value + 0.5 * slope * step)

@@ -9,7 +9,7 @@ from fluidnet.errors import ModelError
 from fluidnet.properties import curves
 from fluidnet.properties import state as at
 from fluidnet.properties.base import HEADER_SIZE, Fluid
-from fluidnet.properties.curves import curve_at, points, with_curves
+from fluidnet.properties.curves import curve_at, is_constant, points, with_curves
 
 ATMOSPHERE = 101325.0  # the pressure at which the density is given
 DEFAULT_SPECIFIC_HEAT = 4184.0  # J/(kg K), water's
@@ -82,10 +82,16 @@ def _density(fluid: int, P: float, T: float) -> tuple[float, float, float]:
 
 def _temperature(fluid: int, P: float, h: float) -> float:
     """Solve h = (the integral of specific heat) + P / density, by Newton's method in a bracket."""
-    T, low, high = 300.0, -math.inf, math.inf
+    T, low, high, block = 300.0, -math.inf, math.inf, pointer(fluid)
+    if (
+        is_constant(block[_DENSITY])
+        and is_constant(block[_SOUND_SPEED])
+        and is_constant(block[_SPECIFIC_HEAT])
+    ):
+        return (h - P / _density(fluid, P, T)[0]) / curve_at(block[_SPECIFIC_HEAT], T)[0]
     for _ in range(100):
         density, slope, _speed = _density(fluid, P, T)
-        cp, _slope, energy = curve_at(pointer(fluid)[_SPECIFIC_HEAT], T)
+        cp, _slope, energy = curve_at(block[_SPECIFIC_HEAT], T)
         step = (h - energy - P / density) / max(cp - P * slope / (density * density), 0.1 * cp)
         if not abs(step) > 1e-11 * (abs(T) + 300.0):
             return T + step

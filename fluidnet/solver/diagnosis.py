@@ -99,7 +99,7 @@ def no_convergence(
     element, entry = system.entry_at(system.places[row])
     name = system.element(element).name
     equation = _EQUATIONS.get(entry.field.equation, f"{entry.field.equation} equation")
-    ports = system.structure[:-1, loops.PORT_A : loops.PORT_B + 1]
+    ports = system.ports
     near = [*np.flatnonzero((ports == element).any(axis=1)), *(j for j in ports[element] if j >= 0)]
     others = listing(system.element(index).name for index in near)
     message = f"{name}: its {equation} cannot be met"

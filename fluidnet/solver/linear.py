@@ -40,7 +40,7 @@ class SuperLU:
         self._row_scale = 1.0 / largest
         scaled = (entries * self._row_scale[self.rows], self.rows, self.starts)
         try:
-            self._factors = splu(csc_array(scaled, shape=(self.size, self.size)))
+            self._factors = splu(csc_array(scaled, shape=(self.size, self.size), copy=True))
         except RuntimeError:
             return False
         self.cheap = self.size < 300

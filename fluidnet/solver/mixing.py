@@ -49,9 +49,8 @@ class Mixing:
             is_mixed = np.zeros(len(scales.terms), bool)
             is_mixed[:size] = scales.carried & ~(jacobian.stores & storing)
             self.mixed = np.flatnonzero(is_mixed)
-            columns = np.repeat(np.arange(size), np.diff(jacobian.starts))
             feeding = np.zeros(size, bool)
-            feeding[columns[is_mixed[jacobian.targets]]] = True
+            feeding[jacobian.columns[is_mixed[jacobian.targets]]] = True
             self._flows = np.flatnonzero(feeding & scales.flow)
             self.roles[:] = MIXED * is_mixed[:size]
         self.inflow = np.abs(jacobian.own_slopes()[self.mixed]) if len(self.mixed) else np.empty(0)

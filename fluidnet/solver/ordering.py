@@ -89,19 +89,23 @@ def _sparsest(rows: Indices, columns: Indices, size: int, weak: Any, blocks: Ind
     from scipy.sparse.linalg import spilu
 
     # One node that touches all the others would make the search take quadratic time.
-    hubs = np.bincount(columns, minlength=size) + np.bincount(rows, minlength=size) > 20 * size**0.5
-    kept = ~(hubs[rows] | hubs[columns]) | (rows == columns)
-    i, j = rows[kept], columns[kept]
-    starts = np.append(0, np.bincount(j, minlength=size).cumsum())
-    matrix = csc_array((np.where(i == j, 1.0, 1e-9), i.astype(np.int32), starts.astype(np.int32)))
+    degrees = np.bincount(columns, minlength=size) + np.bincount(rows, minlength=size)
+    hubs = degrees > 20 * size**0.5
+    searched = ~hubs & (degrees > 2)
+    kept, numbers = searched[rows] & searched[columns], searched.cumsum(dtype=np.int32) - 1
+    i, j = numbers[rows[kept]], numbers[columns[kept]]
+    starts = np.append(0, np.bincount(j).cumsum()).astype(np.int32)
     # SciPy gives Liu's ordering (1985) only with factors, so these drop everything.
     settings = {"permc_spec": "MMD_AT_PLUS_A", "drop_rule": "basic", "panel_size": 1, "relax": 1}
     options = {"SymmetricMode": True, "Equil": False, "RowPerm": "NOROWPERM"}
-    rank = spilu(matrix, 0.9, 1, diag_pivot_thresh=0, options=options, **settings).perm_c
-    rank = 2 * (rank.astype(np.int64) + size * hubs)
+    rank = 2 * size * hubs
+    if len(i):
+        matrix = csc_array((np.where(i == j, 1.0, 1e-9), i, starts))
+        found = spilu(matrix, 0.9, 1, diag_pivot_thresh=0, options=options, **settings)
+        rank[searched] = 2 * found.perm_c
     waits = weak[rows] & ~weak[columns]
     np.maximum.at(rank, rows[waits], rank[columns[waits]] + 1)
-    order = grouped(rank, 4 * size)[0]
+    order = grouped(rank, 2 * size + 2)[0]
     place = np.empty(size, np.int64)
     place[order[grouped(blocks[order], size)[0]]] = np.arange(size)
     return place

@@ -7,6 +7,25 @@ import numpy as np
 from fluidnet.compiling.jit import compiled
 from fluidnet.solver.groups import Indices
 
+_U = "u4[::1]"
+
+
+def grouped(keys: Any, bound: int) -> tuple[Indices, Indices]:
+    """The stable order of keys from 0 to below `bound`, and where each value starts in it."""
+    starts, order = np.zeros(bound + 2, np.int64), np.empty(len(keys), np.int64)
+    count = compiled(_count, f"void({_U}, i8[::1], i8[::1])", "the sort")
+    count(np.asarray(keys, np.uint32), starts, order)
+    return order, starts[:-1]
+
+
+def pattern(rows: Any, columns: Any, width: int) -> tuple[Any, Any, Any]:
+    """The CSC starts and rows of some entries, and where each lies. Entries may be repeated."""
+    order, spans = grouped(columns, width)
+    starts, (found, where) = np.zeros(width + 1, np.uint32), np.empty((2, len(rows)), np.uint32)
+    merge = compiled(_merge, f"void({_U}, i8[::1], i8[::1], {_U}, {_U}, {_U})", "the pattern")
+    merge(rows, order, spans, starts, found, where)
+    return starts, found[: starts[-1]], where
+
 
 def _count(keys: Any, starts: Any, order: Any) -> None:
     for k in range(len(keys)):
@@ -18,8 +37,16 @@ def _count(keys: Any, starts: Any, order: Any) -> None:
         starts[keys[k] + 1] += 1
 
 
-def grouped(keys: Indices, bound: int) -> tuple[Indices, Indices]:
-    """The stable order of keys from 0 to below `bound`, and where each value starts in it."""
-    starts, order = np.zeros(bound + 2, np.int64), np.empty(len(keys), np.int64)
-    compiled(_count, "void(i8[::1], i8[::1], i8[::1])", "the sort")(keys, starts, order)
-    return order, starts[:-1]
+def _merge(rows: Any, order: Any, spans: Any, starts: Any, found: Any, where: Any) -> None:
+    height = 0
+    for k in range(len(rows)):
+        height = max(height, rows[k] + 1)
+    places, count = np.full(height, -1), 0
+    for column in range(len(spans) - 1):
+        first = count
+        for k in range(spans[column], spans[column + 1]):
+            row = rows[order[k]]
+            if places[row] < first:
+                found[count], places[row], count = row, count, count + 1
+            where[order[k]] = places[row]
+        starts[column + 1] = count

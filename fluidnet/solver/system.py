@@ -16,6 +16,7 @@ from fluidnet.elements.element import STEADY, STORING, Element
 from fluidnet.solver import kernels, loops
 from fluidnet.solver.groups import Group, Indices
 from fluidnet.solver.layout import OWN, Entry, Term
+from fluidnet.solver.sorting import grouped
 
 CONSERVED = ("mass", "energy")
 
@@ -52,7 +53,17 @@ class System:
         self._list_inputs(wires)
         self.modes, self.events, self.watches = map(self._places, ("modes", "events", "watches"))
         self.values = np.zeros(self.length)
-        self.tables = (self.calls, self.inputs, self.lines, self.terms, self.signs, self.data)
+        self.ports = self.structure[:-1, loops.PORT_A : loops.PORT_B + 1]  # or -1
+        structure = self.structure.astype(np.uint32)
+        self.tables = (
+            self.calls,
+            structure,
+            self.inputs,
+            self.lines,
+            self.terms,
+            self.signs,
+            self.data,
+        )
         self._evaluate = loops.evaluator()
         self.set(steady=False, storing=True)
 
@@ -92,16 +103,15 @@ class System:
 
     def run_in_python(self, element: int, method: str) -> Any:
         """Call an element's method with the states at its ports, as last evaluated."""
-        group, start = self.group_of(element), address_of(self.data)
-        _, row, a, b, _ = (start + 8 * int(place) for place in self.calls[element])
+        group, (_, row, a, b) = self.group_of(element), self.calls[element].tolist()
         stand_in = kernels.stand_in(group.layout, self.element(element), row)
         return getattr(stand_in, method)(*kernels.port_states(group.cls, a, b))
 
     def _lay_out_rows(self) -> None:
         self.data = np.concatenate([group.rows.ravel() for group in self.groups])
-        self.calls = np.zeros((self.count + 1, 5), np.int64)
-        self.structure = np.full((self.count + 1, 5), -1, np.int64)
-        self.starts = self.calls[:, loops.ROW].copy()
+        self.calls = np.zeros((self.count + 1, 4), np.int64)
+        self.structure = np.full((self.count + 1, 7), -1, np.int64)
+        self.starts = np.empty(self.count + 1, np.int64)
         self._stand_ins = []
         end = 0
         for group in self.groups:
@@ -123,7 +133,8 @@ class System:
                     self._stand_ins.append(kernels.stand_in(group.layout, element, address))
                     kernels.stand_ins[address] = self._stand_ins[-1]
         self.starts[-1] = end
-        self.calls[:, loops.ROW] = self.starts
+        self.calls[:, loops.ROW] = self.structure[:, loops.START] = self.starts
+        self.calls[:, loops.ROW :] = address_of(self.data) + 8 * self.calls[:, loops.ROW :]
 
     def _number_unknowns(self) -> None:
         # By name, the index in a point of each element's unknown, equation or total, or -1.
@@ -179,12 +190,11 @@ class System:
         for tap in taps:
             add([tap.element], tap.offset, self.equations[tap.equation][[tap.receiver]], 1.0)
         owner = np.concatenate(owners)
-        order = np.argsort(owner, kind="stable")
-        self.terms = np.empty((len(owner), 2), np.int64)
+        order, self.structure[:, loops.FIRST_TERM] = grouped(owner, self.count)
+        self.terms = np.empty((len(owner), 2), np.uint32)
         self.terms[:, loops.PLACE] = np.concatenate(places)[order]
         self.terms[:, loops.TARGET] = np.concatenate(targets)[order]
         self.signs = np.concatenate(signs)[order]
-        self.calls[1:, loops.FIRST_TERM] = np.bincount(owner, minlength=self.count).cumsum()
 
     def _targets(self, group: Group, term: Term, elements: Indices) -> Indices:
         if term.kind == "source":
@@ -204,7 +214,7 @@ class System:
         self._settings = [w for w in wires if w.source != "time" and isinstance(w.source, str)]
         counts = [self.size, *(len(wire.elements) for wire in live)]
         sources = [
-            loops.THE_TIME if isinstance(w.source, str) else self.unknowns[w.source[1]][w.source[0]]
+            loops.NONE if isinstance(w.source, str) else self.unknowns[w.source[1]][w.source[0]]
             for w in live
         ]
         places = np.concatenate([self.places, *(self.starts[w.elements] + w.offset for w in live)])
@@ -223,9 +233,9 @@ class System:
                 sizes[span] = by_offset[places[span] - self.starts[owners[span]]]
         self.saved_size = int(sizes.sum())
         saved = np.where(sizes > 0, sizes.cumsum() - sizes, -1)
-        self.inputs = np.column_stack([places, unknowns[order], saved])
+        self.inputs = np.column_stack([places, unknowns[order], saved]).astype(np.uint32)
         self.wires = live
-        self.follows_time = loops.THE_TIME in sources
+        self.follows_time = loops.NONE in sources
 
     def _places(self, role: str) -> Indices:
         places = [

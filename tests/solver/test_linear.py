@@ -1,0 +1,143 @@
+"""The sparse factors against NumPy's dense solver, and meshes against closed forms."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import fluidnet as fn
+from fluidnet.solver import linear
+from fluidnet.solver.fronts import Fronts
+from fluidnet.solver.sorting import grouped, pattern
+
+
+def parts(matrix):
+    """A matrix in CSC form with its whole diagonal, zero or not."""
+    dense = np.asarray(sparse.csc_array(matrix).todense())
+    columns, rows = np.nonzero((dense + np.diag(np.full(len(dense), np.inf))).T)
+    starts = np.searchsorted(columns, np.arange(len(dense) + 1))
+    return dense, starts, rows.copy(), dense[rows, columns]
+
+
+def assert_solves(factors, dense):
+    right = np.random.default_rng(1).normal(size=len(dense))
+    expected = np.linalg.solve(dense, right)
+    factors.solve(right)
+    assert right == pytest.approx(expected, abs=1e-9 * np.abs(expected).max())
+
+
+def lattice(*sides):
+    matrix = sparse.csc_array((1, 1))
+    for side in sides:
+        line = sparse.diags_array([-1.0, 2.3, -1.2], offsets=[-1, 0, 1], shape=(side, side))
+        matrix = sparse.kronsum(matrix, line)
+    return matrix
+
+
+def pipes(side):
+    """Flows and pressures of a grid: the pressures have nothing on the diagonal."""
+    line = sparse.eye_array(side - 1, side) - sparse.eye_array(side - 1, side, k=1)
+    same = sparse.eye_array(side)
+    links = sparse.vstack([sparse.kron(line, same), sparse.kron(same, line)]).tocsc()[:, 1:]
+    return sparse.block_array([[None, links.T], [-links, 0.01 * sparse.eye_array(links.shape[0])]])
+
+
+def hub(size):
+    matrix = np.diag(np.arange(size, 2.0 * size))
+    matrix[0, 1:], matrix[1:, 0] = 0.3, -0.7
+    return matrix
+
+
+SHAPES = {
+    "line": lattice(50),
+    "plate": lattice(25, 20),
+    "block": lattice(9, 9, 9),
+    "dense": np.random.default_rng(2).normal(size=(130, 130)) + 40 * np.eye(130),
+    "triangular": sparse.tril(lattice(12, 12)),
+    "one way between two plates": sparse.kron([[1.0, 0.0], [0.4, 2.0]], lattice(8, 8)),
+    "pipes": pipes(12),
+    "hub": hub(700),
+    "one": np.array([[3.0]]),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_fronts_solve_as_a_dense_solver_does(shape):
+    dense, starts, rows, entries = parts(SHAPES[shape])
+    fronts = Fronts(starts, rows, entries)
+    assert fronts.factor(entries) < 1e4
+    assert_solves(fronts, dense)
+    weights = np.linspace(1.0, 1e6, len(dense))
+    fronts.factor(entries * weights[rows])
+    assert_solves(fronts, dense * weights[:, None])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_fronts_on_random_patterns(seed):
+    random = np.random.default_rng(seed)
+    size = int(random.integers(2, 200))
+    matrix = random.normal(size=(size, size)) * (random.random((size, size)) < seed / 6 / size)
+    dense, starts, rows, entries = parts(matrix + np.diag(1.0 + np.abs(matrix).sum(axis=1)))
+    fronts = Fronts(starts, rows, entries)
+    fronts.factor(entries)
+    assert_solves(fronts, dense)
+
+
+@pytest.mark.parametrize("general", [linear.SuperLU, linear.KLU])
+def test_a_mesh_that_needs_other_pivots_gets_them(general):
+    if general is linear.KLU:
+        pytest.importorskip("nbklu")
+    dense, starts, rows, entries = parts(sparse.block_diag([lattice(6, 6), [[0, 2.0], [3.0, 0]]]))
+    mesh = linear.Mesh(starts, rows, general(starts, rows))
+    assert mesh.factor(entries)
+    assert_solves(mesh, dense)
+    assert not mesh.factor(entries * (rows != 5))
+
+
+def test_counting_sorts_agree_with_numpy_and_scipy():
+    rows, columns = np.random.default_rng(3).integers(0, 40, (2, 900), np.uint32)
+    assert (grouped(rows, 40)[0] == np.argsort(rows, kind="stable")).all()
+    starts, found, where = pattern(rows, columns, 40)
+    matrix = sparse.csc_array((np.bincount(where), found, starts), shape=(40, 40))
+    expected = sparse.coo_array((np.ones(900), (rows, columns))).tocsc()
+    assert matrix.nnz == expected.nnz
+    assert (matrix.todense() == expected.todense()).all()
+
+
+@pytest.fixture
+def meshes(monkeypatch):
+    """The largest multiplier of each factorization in fronts."""
+    found, factor = [], Fronts.factor
+    monkeypatch.setattr(Fronts, "factor", lambda *given: found.append(factor(*given)) or found[-1])
+    return found
+
+
+def neighbors(side):
+    cells = [(i, j) for i in range(side) for j in range(side)]
+    return [(a, b) for a in cells for b in ((a[0] + 1, a[1]), (a[0], a[1] + 1)) if max(b) < side]
+
+
+def test_a_mode_of_a_large_plate_decays_at_its_own_rate(meshes):
+    side, net = 60, fn.Network()
+    wave = np.cos(np.pi * (np.arange(side) + 0.5) / side)
+    for i, j in np.ndindex(side, side):
+        net.add(fn.Node(f"n{i}_{j}", T=300 + 50 * wave[i] * wave[j], capacity=1))
+    for index, ends in enumerate(neighbors(side)):
+        net.add(fn.Conductor(f"c{index}", *(f"n{i}_{j}" for i, j in ends), conductance=100))
+    result, rate = net.simulate(2), 2 * 100 * (2 - 2 * np.cos(np.pi / side))
+    expected = 50 * wave[3] * wave[50] * np.exp(-2 * rate)
+    assert result.final["n3_50.T"] - 300 == pytest.approx(expected, rel=1e-3)
+    assert result.summary["energy_balance"] < 1e-12
+    assert len(meshes) == result.statistics["factorizations"]
+
+
+def test_a_large_grid_of_laminar_pipes_carries_poiseuilles_flow(meshes):
+    side, net, oil = 80, fn.Network(), fn.Liquid(density=900, viscosity=1)
+    for i, j in np.ndindex(side, side):
+        end = {0: 2e5, side - 1: 1e5}.get(i)
+        name = f"n{i}_{j}"
+        net.add(fn.Plenum(name, fluid=oil, P=end, T=300) if end else fn.Junction(name, fluid=oil))
+    for index, ends in enumerate(neighbors(side)):
+        net.add(fn.Pipe(f"p{index}", *(f"n{i}_{j}" for i, j in ends), length=1, diameter=0.02))
+    expected = 900 * np.pi * 0.02**4 / 128 * 1e5 / (side - 1)
+    assert net.steady().final["p0.flow"] == pytest.approx(expected, rel=1e-6)
+    assert meshes
