@@ -56,6 +56,10 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         with open(temporary, "rb+") as written:
             os.fsync(written.fileno())
         os.replace(temporary, target)
+    except OSError as error:
+        if str(error.filename) == str(temporary):
+            error.filename = os.fspath(path)  # the name that the user gave
+        raise
     finally:
         with suppress(OSError):
             temporary.unlink()

@@ -7,15 +7,17 @@ from fluidnet.compiling.memory import pointer
 from fluidnet.elements.element import Element
 from fluidnet.elements.fields import derived, output, parameter, setting, watch
 from fluidnet.elements.paths import Path
-from fluidnet.expressions import Expression
+from fluidnet.expressions import Expression, Table
 from fluidnet.expressions.machine import lookup
 from fluidnet.properties.state import State, at_enthalpy, expand, saturated_at
+from fluidnet.units import dimension
 
 _STANDARD_GRAVITY = 9.80665  # heads are quoted at this, whatever the vehicle's acceleration
 # Of a curve's height, lost over its width: this shares the flow between machines on flat curves.
 _TILT = 1e-7
 _LEAST_EFFICIENCY = 0.02
 _ISENTROPE_STEPS = 8
+_FASTEST = 5.0  # times the rated speed; one that is 9.55 times it is in rpm without saying so
 _OFF_CURVE = "it ran off the end of its curve, or backward, where the curve is extrapolated"
 
 
@@ -116,6 +118,14 @@ class Pump(Machine):
         "not modeled"
     )
 
+    def convert(self, key: str, value: Any) -> Any:
+        if key == "curve" and isinstance(value, Table) and value.y_dimension == dimension("m"):
+            raise self.error(
+                "curve: it gives head, but must give the rise in pressure. Multiply by 9.81 m/s^2 "
+                "and by the liquid's density, and give that density as rated_density."
+            )
+        return super().convert(key, value)
+
     def check(self) -> None:
         self.check_curve(self.curve, 0.0)
         if (table := self.efficiency_curve) is not None:
@@ -124,12 +134,18 @@ class Pump(Machine):
             if table.y.min() < 0 or table.y.max() > 1:
                 raise self.error("efficiency_curve: give efficiencies from 0 to 1.")
         speed = 1.0 if self.speed is None else self.speed
+        fastest = float(speed.y.max()) if isinstance(speed, Table) else speed
         if self.speed is not None and self.rated_speed is not None:
+            if isinstance(fastest, float) and fastest > _FASTEST * self.rated_speed:
+                raise self.error(
+                    f"speed is {fastest / self.rated_speed:.3g} times rated_speed. Give the two in "
+                    "the same unit: beside rpm, a bare number is in rad/s."
+                )
             # A bare factor leaves the unit open, as the two speeds may be in any.
             speed = speed * (1.0 / self.rated_speed)
-        elif isinstance(speed, float) and speed > 10:
+        elif isinstance(fastest, float) and fastest > 10:
             raise self.error(
-                f"speed is {speed:g} times the curve's. Give a fraction, or rated_speed too."
+                f"speed is {fastest:g} times the curve's. Give a fraction, or rated_speed too."
             )
         self.relative_speed = speed
 

@@ -89,7 +89,10 @@ class RealFluid(Fluid):
         if limit == "melting" and self._is_lambda(value):
             return f"it is superfluid below {value:.4g} K. Give a higher temperature."
         if limit == "melting":
-            return f"it is solid, and melts at {value:.2f} K. Give a higher temperature."
+            return (
+                f"it is solid, and melts at {value:.2f} K. Give a higher temperature; a bare "
+                "number is in K."
+            )
         end = f"{value:.0f} K" if limit == "hot" else pressure_text(value)
         return f"its properties end at {end}. Check the value and its unit."
 

@@ -136,9 +136,12 @@ class Pipe(pipes.Bore, Template, metaclass=_Choosing):
             self._add_wall()
         self._publish()
 
+    def _ends(self) -> list[Any]:
+        return [_reservoir(end) for end in self.joined]
+
     def _add_cells(self) -> None:
-        a, b = self.joined
-        known = [end for end in self.joined if first_state(end)]
+        a, b = self._ends()
+        known = [end for end in (a, b) if first_state(end)]
         heat = 0.0 if self.heat is None or self.has_wall else self.heat / self.segments
         for number, contents in enumerate(self._contents(known, 0.0), 1):
             volume = self.flow_area * self.pitch
@@ -160,7 +163,9 @@ class Pipe(pipes.Bore, Template, metaclass=_Choosing):
 
     def fill(self, nearest: Lump | None, gravity: float) -> None:
         """Take the initial state from the nearest lump that has one."""
-        known = [end for end in self.joined if first_state(end)] or ([nearest] if nearest else [])
+        if nearest and _reservoir(nearest).fluid == (self.fluid or self.joined[0].fluid):
+            nearest = _reservoir(nearest)
+        known = [end for end in self._ends() if first_state(end)] or ([nearest] if nearest else [])
         for cell, contents in zip(self.cells, self._contents(known, gravity), strict=True):
             vars(cell).update({"T": None, "quality": None, "h": None} | contents)
             cell.check()
@@ -176,7 +181,7 @@ class Pipe(pipes.Bore, Template, metaclass=_Choosing):
     def _contents(self, known: list[Any], gravity: float) -> Iterator[dict[str, Any]]:
         """Each cell's initial keywords, from the pipe's own and from lumps with known states."""
         by_pressure = sorted(known, key=lambda lump: -first_state(lump).P)
-        at_an_end = any(lump in self.joined for lump in known)
+        at_an_end = any(lump in self._ends() for lump in known)
         fluid = self.fluid or (by_pressure if at_an_end else self.joined)[0].fluid
         heat: dict[str, float] = {"T": self.wall_temperature or 293.15}
         if self.T is not None or self.quality is not None:
@@ -210,7 +215,7 @@ class Pipe(pipes.Bore, Template, metaclass=_Choosing):
     def _crossing_time(self) -> Any:
         """How long the fastest wave takes to cross a cell: 0 if nothing gives."""
         times = []
-        for lump in (self.cells[0], *self.joined):
+        for lump in (self.cells[0], *self._ends()):
             if state := first_state(lump):
                 if 0.0 < state.quality < 1.0 and len(lump.fluid.species) == 1:
                     state = lump.fluid.state(P=state.P, quality=0.0)
@@ -324,6 +329,11 @@ class Pipe(pipes.Bore, Template, metaclass=_Choosing):
 def is_law(value: Any) -> bool:
     """Whether a coefficient is a correlation or a function, not a quantity."""
     return isinstance(value, Correlation) or inspect.isfunction(value)
+
+
+def _reservoir(lump: Any) -> Any:
+    """The lump or, for a tank's outlet, a plenum like the liquid's surface at the start."""
+    return vars(lump).get("reservoir", lump)
 
 
 def _is_small(lump: Lump, size: float) -> bool:

@@ -27,6 +27,7 @@ from fluidnet.expressions import (
 )
 from fluidnet.results.pictures import History, Picture, Profile
 from fluidnet.templates.shape import DEPTHS, Shape
+from fluidnet.templates.tank.start import storage_temperature
 
 FLOOR = 1e-6  # the fraction of its full size that an empty lump or wall node keeps
 REFILL_FLOOR = 1e-4  # a lump that may shrink again needs room to stop in
@@ -52,7 +53,9 @@ class Ullage(Template):
     lumps: int = setting("count", 20, at_least=1, at_most=2000, doc="In the cylinder")
     pressurant: Any = setting("fluid", None, doc="By default, helium")
     propellant: Any = setting("fluid", None, doc="By default, oxygen")
-    liquid_temperature: float = parameter("K", None, above=0, doc="By default, boiling at 1 atm")
+    liquid_temperature: float = parameter(
+        "K", None, above=0, doc="By default, boiling at 1 atm, or 293.15 K if lower"
+    )
     pressure: float = parameter("Pa", above=0, doc="Held by the control; else the initial pressure")
     pressure_control: bool = setting("flag", True, doc="If false, join your own path to `inlet`")
     inlet_temperature: float = parameter("K", None, above=0, doc="Of the gas that the control adds")
@@ -107,7 +110,7 @@ class Ullage(Template):
         self.wall_material.require("density", "specific_heat", "conductivity")
         self.cold = self.liquid_temperature
         if self.cold is None:
-            self.cold = self.liquid.state(P=101325.0, quality=0.0).T
+            self.cold = storage_temperature(self.liquid)
         inlet: Any = self.initial_temperature or self.inlet_temperature
         self.start = self.gas.state(
             P=self.initial_pressure or self._at_start("pressure", self.pressure),
@@ -145,12 +148,15 @@ class Ullage(Template):
 
     def _outlet(self) -> Expression:
         """Liquid at the bottom of the cylinder; returns the volume flow that is drawn from it."""
-        density = self.liquid.state(
-            P=self.start.P, T=self._at_start("liquid_temperature", self.cold)
-        ).density
+        state = {"P": self.start.P, "T": self._at_start("liquid_temperature", self.cold)}
+        density = self.liquid.state(**state).density
         pressure = self["top.P"] + density * GRAVITY * (self.length - self["depth.value"])
         pool = self.add(Plenum("pool", fluid=self.liquid, P=pressure, T=self.cold))
-        drain = self.add(Lossless("drain", pool, self.add(Junction("outlet", fluid=self.liquid))))
+        outlet = self.add(Junction("outlet", fluid=self.liquid))
+        # A pipe on the outlet starts full of this.
+        level = self.length - self.initial_depth
+        vars(outlet)["reservoir"] = Plenum(self.name, fluid=self.liquid, elevation=level, **state)
+        drain = self.add(Lossless("drain", pool, outlet))
         return drain["flow"] / pool["density"]
 
     def _add_pair(self, gas: str, wall: str, volume: Any, area: Any, floor: float) -> None:

@@ -185,3 +185,16 @@ def test_compressor_fills_a_receiver_that_drives_a_turbine():
 def test_bad_input(kind, keywords, text):
     with pytest.raises(fn.ModelError, match=f"machine: .*{text}"):
         kind("machine", "a", "b", **keywords)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "words"),
+    [
+        ({"speed": 3000, "rated_speed": "3000 rpm"}, "9.55 times rated_speed"),
+        ({"speed": fn.Table([0, 1], ["0 rpm", "3000 rpm"])}, "or rated_speed too"),
+        ({"curve": fn.Table([0, 1e-3], ["40 m", "10 m"])}, "it gives head"),
+    ],
+)
+def test_a_pump_s_units_are_not_taken_amiss(keywords, words):
+    with pytest.raises(fn.ModelError, match=words):
+        fn.Pump("pump", "a", "b", **{"curve": fn.Table([0, 1e-3], [4e5, 1e5])} | keywords)

@@ -280,3 +280,28 @@ def test_experiments(model, name, measured, tolerance):
 def test_a_fill_may_start_in_a_vacuum():
     final = sound(fn.load("no_vent_fill", {"initial_pressure": "100 Pa"}).run()).summary
     assert final["final_pressure"] == approx(233e3, rel=0.1)
+
+
+@pytest.mark.parametrize("first", ["tank.drain", "tank.fill", "elbow"])
+def test_a_line_starts_full_of_the_tank_s_liquid_and_at_rest(first):
+    net, _ = build("LOX", gas="Helium", pressure=20e5, initial_fill=0.8, liquid_temperature=88)
+    for name in ("elbow", "end"):
+        net.add(fn.Junction(name, fluid="LOX"))
+    net.add(fn.Orifice("outlet", "tank.drain", "elbow", diameter=0.02))
+    net.add(fn.Pipe("line", first, "end", length=3, diameter=0.02, segments=3))
+    result = net.simulate(0.01)
+    assert result["line.cell3.density"] == approx(PropsSI("D", "P", 20e5, "T", 88, "O2"), rel=1e-4)
+    assert result["line.cell3.P"] == approx(result["tank.outlet_pressure"], abs=100)
+
+
+def test_a_line_to_the_open_starts_with_the_tank_s_liquid():
+    net, tank = build("Water", gas="Nitrogen", pressure=5e5, initial_fill=0.5)
+    net.add(fn.Plenum("air", fluid="Air", P=1e5, T=280))
+    net.add(fn.Pipe("line", tank.drain, "air", length=3, diameter=0.02, segments=3))
+    assert net.simulate(1e-3)["line.cell1.density"][0] == approx(998.3, abs=0.2)
+
+
+@pytest.mark.parametrize("propellant", ["N2O", "CO2", "Propane"])
+def test_a_liquefied_gas_under_a_pressurant_needs_its_temperature(propellant):
+    with pytest.raises(fn.ModelError, match=r"tank: .* Give liquid_temperature"):
+        build(propellant, gas="Nitrogen", pressure=70e5, initial_fill=0.5)

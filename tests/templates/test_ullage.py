@@ -107,3 +107,15 @@ def test_epstein_against_a_published_evaluation():
     # Run 14 of Stochl's hydrogen expulsions, as Moran's CryoFM evaluates it.
     found = collapse_factor("Hydrogen", 10.7317, 0.4186, 0.3306, 0.02675)
     assert found == pytest.approx(2.707, abs=1e-3)
+
+
+@pytest.mark.parametrize(("propellant", "T"), [("LOX", 90.19), ("Water", 293.15), ("RP-1", 293.15)])
+def test_a_line_starts_full_of_the_liquid_as_it_is_stored(propellant, T):
+    net = fn.Network()
+    size = {"diameter": 1, "length": 2, "wall_thickness": 5e-3, "lumps": 2}
+    net.add(fn.Ullage("tank", propellant=propellant, pressure=5e5, inlet_temperature=300, **size))
+    net.add(fn.Plenum("air", fluid="Air", P=1e5, T=280))
+    net.add(fn.Pipe("line", "tank.outlet", "air", length=3, diameter=0.02, segments=3))
+    result = net.simulate(1e-3)
+    assert result["line.cell1.T"][0] == pytest.approx(T, abs=0.1)
+    assert result["line.cell1.quality"][0] == 0

@@ -23,6 +23,20 @@ def boiling_range(propellant: Fluid) -> tuple[float, float]:
     return 1.01 * propellant.triple_pressure, NEARLY_CRITICAL * propellant.critical_pressure
 
 
+def storage_temperature(propellant: Fluid) -> float:
+    """A cryogen's normal boiling point, or a room's temperature for any other liquid."""
+    lowest, highest = boiling_range(propellant)
+    if not highest:
+        return _ROOM
+    boils = propellant.state(P=max(_ATMOSPHERE, lowest), quality=0.0).T
+    if boils < _ROOM < propellant.state(P=highest, quality=0.0).T:
+        raise ModelError(
+            f"its {propellant.name} may be chilled, or at a room's temperature under its own "
+            "vapor pressure. Give liquid_temperature."
+        )
+    return min(boils, _ROOM)
+
+
 def starting_states(tank: Any) -> Start:
     propellant, pressurant, P, T = tank.propellant, tank.gas, tank.pressure, tank.liquid_temperature
     lowest, highest = boiling_range(propellant)
@@ -76,8 +90,9 @@ def _liquid(tank: Any, P: float, T: float | None, alone: bool) -> State:
     boiling = propellant.state(P=min(P, highest), quality=0.0)
     if T is None and alone and P <= highest:
         return boiling
-    if T is None:
-        T = min(propellant.state(P=max(min(P, _ATMOSPHERE), lowest), quality=0.0).T, _ROOM)
+    if T is None:  # an empty tank's trace of liquid may have any temperature
+        T = min(storage_temperature(propellant) if tank.initial_fill else _ROOM, boiling.T)
+        T = min(T, propellant.state(P=max(_ATMOSPHERE, lowest), quality=0.0).T)
     if T > boiling.T + 0.01 and tank.initial_fill:
         raise ModelError(
             f"at {P:.5g} Pa its {propellant.name} boils at {boiling.T:.5g} K, which is below "

@@ -3,7 +3,10 @@
 import itertools
 from typing import Any, TypeVar
 
+import numpy as np
+
 from fluidnet.elements.fields import initial, parameter, setting
+from fluidnet.elements.lumps import Plenum
 from fluidnet.elements.template import Template
 from fluidnet.errors import ModelError
 from fluidnet.expressions import Expression, evaluate, variables
@@ -60,7 +63,9 @@ class Tank(Template):
         "", 0.0, at_least=0, at_most=0.995, doc="The liquid's share of the volume"
     )
     pressure: float = initial("Pa", None, above=0, doc="Initial; by default saturation, or 1 atm")
-    liquid_temperature: float = initial("K", None, above=0, doc="Initial; by default saturated")
+    liquid_temperature: float = initial(
+        "K", None, above=0, doc="Initial; by default saturated, or with a gas, as at 1 atm"
+    )
     ullage_temperature: float = initial("K", None, above=0, doc="Initial; by default the liquid's")
     wall_temperature: float = initial("K", None, above=0, doc="Initial; by default the fluid's")
 
@@ -130,6 +135,8 @@ class Tank(Template):
         self._liquid_side()
         self._gas_side()
         self._ports()
+        if self.initial_fill:
+            self._fill_lines()
         outputs.publish(self)
 
     def _place(self, part: Part, row: int, **values: Any) -> Part:
@@ -283,6 +290,18 @@ class Tank(Template):
             self._place(LiquidOpening(f"{name}_liquid", end, self.liquids[0]), 0, exchange=exchange)
             values = {"exchange": exchange, "liquid_flow": flow, "liquid_density": liquid.density}
             self._place(Bypass(f"{name}_gas", end, self.gases[0]), 0, **values)
+
+    def _fill_lines(self) -> None:
+        """Tell pipes that lead to the bottom ports to start full of the liquid, under its head."""
+        liquid, fluid, _ = self.start
+        level = float(self.shape.at(np.array([self.initial_fill * self.shape.volume]))[0, 0])
+        state = {"P": liquid.P, "h": liquid.h, "elevation": self.elevation + level}
+        pool = Plenum(self.name, fluid=self.propellant, **state)
+        reached = [self.parts["fill"], self.parts["drain"], self.liquids[0]]
+        if len(self.gases) > 1 or fluid != self.propellant:  # else a vent line could not tell
+            reached.append(self.gases[0])
+        for lump in reached:
+            vars(lump)["reservoir"] = pool
 
     def pictures(self) -> list[Picture]:
         return outputs.pictures(self)
