@@ -100,6 +100,8 @@ class Convective(Element):
     def group_key(self) -> tuple[type[Element], int]:
         law: Any = self.coefficient
         own: Any = type(self)
+        if type(law) is float:
+            return own, 0
         if isinstance(law, Correlation):
             return _with_correlation(own, cast(Any, type(law))), 0
         return (_with_function(own, law) if inspect.isfunction(law) else own), 0

@@ -1,5 +1,6 @@
 """Finds, from the structure alone, the faults that would leave the equations singular."""
 
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,12 @@ from fluidnet.solver.groups import Indices
 def check_structure(topology: Topology) -> None:
     """Raise ModelError if any pressure, flow or temperature is left open or fixed twice."""
     if topology.of(Lump).any():
-        gives = _where(topology, Volume, lambda lump: not lump.medium.incompressible)
+        gives = _where(topology, Volume, "compressible")
         _check_interfaces(topology)
         _check_pressure_references(topology, gives)
         _check_counts(topology, gives)
     nodes = topology.of(Node)
-    anchors = _where(topology, Node, lambda node: node.stores) | topology.of((Boundary, Lump))
+    anchors = _where(topology, Node, "stores") | topology.of((Boundary, Lump))
     for part in topology.adrift(topology.of(HeatPath), nodes, anchors):
         raise ModelError(
             f"{listing(topology.names(part))}: nothing sets the temperature, as there is no "
@@ -68,9 +69,9 @@ def blockage(topology: Topology, shut: Mask, message: str) -> str:
     return ""
 
 
-def _where(topology: Topology, kind: type, holds: Any) -> Mask:
+def _where(topology: Topology, kind: type, attribute: str) -> Mask:
     mask = topology.of(kind)
-    mask[mask] = [holds(topology.elements[number]) for number in np.flatnonzero(mask).tolist()]
+    mask[mask] = np.fromiter(map(attrgetter(attribute), topology.members(kind)), bool)
     return mask
 
 

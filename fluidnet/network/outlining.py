@@ -2,7 +2,7 @@
 
 import hashlib
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
 from typing import Any
 
@@ -20,6 +20,7 @@ from fluidnet.expressions.tree import Call
 from fluidnet.network.catalog import AMBIENT, Catalog
 from fluidnet.properties.base import Fluid
 from fluidnet.results.outline import Outline, Part
+from fluidnet.solver.groups import Group
 from fluidnet.solver.layout import layout_of
 
 _DEFINED = Expression | Specification | Fluid
@@ -38,14 +39,17 @@ _ROLES = {
 class Description:
     """A network's components as they stood when it was run, which users may change later."""
 
-    def __init__(self, catalog: Catalog, gravity: Any) -> None:
+    def __init__(self, catalog: Catalog, gravity: Any, groups: Sequence[Group]) -> None:
         self._catalog, self._gravity = catalog, gravity
-        self._values = list(map(vars, catalog.components.values()))  # a change replaces these
+        # A change to a component replaces its values, and leaves these as they are.
+        self._values: list[tuple[Any, Any]] = [(group.elements, group.values) for group in groups]
+        self._values.append((catalog.templates, list(map(vars, catalog.templates))))
 
     def _each(self) -> Iterator[tuple[Component, dict[str, Any]]]:
         """Each component, and those of its keywords that have a value."""
-        for own, component in zip(self._values, self._catalog.components.values(), strict=True):
-            defaults = _defaults(type(component))
+        values = {key: own for pair in self._values for key, own in zip(*pair, strict=True)}
+        for component in self._catalog.components.values():
+            own, defaults = values[component], _defaults(type(component))
             given = {key: own.get(key, default) for key, default in defaults.items()}
             yield component, {key: value for key, value in given.items() if value is not None}
 

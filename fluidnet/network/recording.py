@@ -44,7 +44,7 @@ class Recording:
         names: Iterable[str] | None = None,
     ) -> None:
         self.catalog, self.system, self._assembly = assembly.catalog.copy(), system, assembly
-        self.description = Description(self.catalog, assembly.linker.gravity)
+        self.description = Description(self.catalog, assembly.linker.gravity, assembly.groups)
         self.times: list[float] = []
         self.orders: list[int] = []
         self.last: tuple[float, Floats, Floats] | None = None  # time, point and modes
@@ -89,7 +89,9 @@ class Recording:
             if self._next > self.times[-1]:
                 times, points = zip(*list(self._recent)[-order - 1 :], strict=True)
                 weights = polynomial_weights(np.array(times), self._next)
-                self._keep(self._next, point + weights @ (np.array(points) - point), 1)
+                self._keep(
+                    self._next, point + np.einsum("j,ji", weights, np.array(points) - point), 1
+                )
             self._next = next(self._wanted, np.inf)
 
     def close(self) -> None:
@@ -252,18 +254,19 @@ class Recording:
     def _keep(self, time: float, point: Floats, order: int) -> None:
         assert self.last
         system, size, picks = self.system, self.system.size, self._picks
-        row = np.concatenate((point[:size], point[2 * size :]))
+        x, totals = point[:size], point[2 * size :]
         if self.chosen is None:
             self._modes.append(self.last[2])
+            self._rows.append(x, totals)
         else:
-            split, x = np.searchsorted(picks, self._width), row[:size]
-            row = np.append(row, 0.0)[picks[:split]]
+            split = np.searchsorted(picks, self._width)
+            row = np.concatenate((x, totals, [0.0]))[picks[:split]]
             if split < len(picks):
                 with self._undisturbed():
                     system.data[system.modes] = self.last[2]
                     system.evaluate(x, time)
                     row = np.append(row, system.data[picks[split:] - self._width])
-        self._rows.append(row)
+            self._rows.append(row)
         self.orders.append(order)
         self.times.append(time)
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from fluidnet.compiling.memory import Floats
 
-_BLOCK = 1 << 18  # numbers
+_BLOCK = (
+    1 << 20
+)  # numbers; NumPy asks for large pages, which are quicker to fill, from half of that
 _IN_MEMORY = 1 << 26  # numbers; later blocks go to a temporary file
 
 
@@ -20,12 +22,13 @@ class Rows:
         self._file: IO[bytes] | None = None
         self.count = 0  # lower it to drop the last rows
 
-    def append(self, row: Any) -> None:
+    def append(self, *parts: Floats) -> None:
+        """Add a row, given whole or in parts."""
         if self.count == len(self._blocks) * self._height:
             if self.count * self._width > _IN_MEMORY:
                 self._spill()
             self._blocks.append(np.empty((self._height, self._width)))
-        self[self.count][:] = row
+        np.concatenate(parts, out=self[self.count])
         self.count += 1
 
     def __getitem__(self, index: int) -> Floats:

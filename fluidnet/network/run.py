@@ -164,7 +164,8 @@ class Run:
         for name, count in self._earlier.get("statistics", {}).items():
             result.statistics[name] = result.statistics.get(name, 0) + count * (name != "unknowns")
         if recording.last and recording.times:
-            system.evaluate(point[: system.size], time)
+            if self.integrator:  # a direct steady solve has just done so
+                system.evaluate(point[: system.size], time)
             progress: dict[str, Any] = {
                 "events": self._settled_events,
                 "closing": recording.closing,

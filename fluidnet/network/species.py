@@ -2,9 +2,6 @@
 
 from collections import defaultdict
 from operator import attrgetter
-from typing import Any
-
-import numpy as np
 
 from fluidnet.elements.lumps import Lump
 from fluidnet.elements.paths import Path
@@ -15,15 +12,14 @@ from fluidnet.properties.state import MAX_SPECIES
 
 
 def share_species(topology: Topology) -> None:
-    numbers = np.flatnonzero(topology.of(Lump)).tolist()
-    lumps: list[Any] = [topology.elements[number] for number in numbers]
+    lumps = topology.members(Lump)
     media = list(map(attrgetter("medium"), lumps))
     distinct = dict(zip(map(id, media), media, strict=True))
     if len(set(distinct.values())) <= 1 and not any(len(f.species) > 1 for f in distinct.values()):
         return
     labels, parts = topology.parts(topology.of(Path)), defaultdict(list)
-    for number, lump in zip(numbers, lumps, strict=True):
-        parts[labels[number]].append(lump)
+    for label, lump in zip(labels[topology.of(Lump)].tolist(), lumps, strict=True):
+        parts[label].append(lump)
     for members in parts.values():
         found = {one for fluid in {lump.fluid for lump in members} for one in fluid.species}
         # A fixed order keeps the answer the same however the network was put together.

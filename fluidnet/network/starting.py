@@ -1,6 +1,7 @@
 """Where a solve starts: first guesses for junctions, or the end of an earlier run."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ def guess_junctions(topology: Topology, newton: Newton, x: Floats, time: float) 
     supplies = {}
     for index in np.lexsort((pressures, feeds)):
         supplies[labels[known[index]], _fluid(topology, known[index])] = enthalpies[index]
-    fluids = [_fluid(topology, number) for number in junctions.tolist()]
+    fluids = list(map(attrgetter("fluid"), topology.members(Junction)))
     kinds = np.unique(np.fromiter(map(id, fluids), np.int64, len(fluids)), return_inverse=True)[1]
     _, examples, alike = np.unique(kinds * topology.count + labels[junctions], True, True)
     keys = [(labels[junctions[index]], fluids[index]) for index in examples]
@@ -63,8 +64,7 @@ def needing_flow(topology: Topology) -> Mask:
     elements: Any = topology.elements
     if pipes.any():
         heated[junctions] = [
-            at_start(elements[number].heat, np.nan) != 0.0
-            for number in np.flatnonzero(junctions).tolist()
+            at_start(one.heat, np.nan) != 0.0 for one in topology.members(Junction)
         ]
     if not heated.any():
         return heated

@@ -1,6 +1,7 @@
 """Which elements join which, as arrays."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ class Topology:
     ) -> None:
         self.elements, self.count = elements, len(elements)
         self._classes = [cls for cls, _ in classes]
+        self._members = [members for _, members in classes]
         self._sizes = np.array([len(members) for _, members in classes])
         ends, first = np.full((2, self.count), -1), 0
         for joined in ports:
@@ -34,6 +36,11 @@ class Topology:
     def of(self, kind: Any) -> Mask:
         """Which elements are of a class."""
         return np.array([issubclass(cls, kind) for cls in self._classes]).repeat(self._sizes)
+
+    def members(self, kind: Any) -> list[Any]:
+        """The elements of a class, in the order of their numbers."""
+        pairs = zip(self._classes, self._members, strict=True)
+        return list(chain.from_iterable(members for cls, members in pairs if issubclass(cls, kind)))
 
     def involving(self, what: str) -> Mask:
         """Which elements' own equations involve "flow", or the pressure at "a" or at "b"."""

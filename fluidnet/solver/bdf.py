@@ -55,21 +55,20 @@ def _predict(
 
 def _error(
     points: Any, times: Any, slots: Any, order: int, time: float, point: Any,
-    tested: Any, weights: Any, work: Any,
+    first: int, weights: Any, work: Any,
 ) -> float:  # fmt: skip
-    """The root-mean-square error that a step of this order makes, from its predictor's miss."""
-    newest = points[slots[0]]
-    for k in range(len(tested)):
-        work[k] = point[tested[k]] - newest[tested[k]]
+    """The norm of the error that a step of this order makes, from its predictor's miss."""
+    newest, now = points[slots[0], first:], point[first:]
+    for i in range(len(weights)):
+        work[i] = now[i] - newest[i]
     for j in range(1, order + 1):
-        older, weight = points[slots[j]], _basis(times, slots, order + 1, j, time)
-        for k in range(len(tested)):
-            work[k] -= weight * (older[tested[k]] - newest[tested[k]])
+        older, weight = points[slots[j], first:], _basis(times, slots, order + 1, j, time)
+        for i in range(len(weights)):
+            work[i] -= weight * (older[i] - newest[i])
     total = 0.0
-    for k in range(len(tested)):
-        total += (work[k] * weights[k]) ** 2
-    share = (time - times[slots[0]]) / (time - times[slots[order]])
-    return share * math.sqrt(total / max(len(tested), 1))
+    for i in range(len(weights)):
+        total += (work[i] * weights[i]) ** 2
+    return (time - times[slots[0]]) / (time - times[slots[order]]) * math.sqrt(total)
 
 
 class History:
@@ -83,9 +82,16 @@ class History:
         self.past = np.zeros(length - size)
         self.count = 0
         self._predict = compiled(_predict, f"f8({_HISTORY}, i8, f8, {_F}, {_F})", "the predictor")
-        self._error = compiled(
-            _error, f"f8({_HISTORY}, i8, f8, {_F}, i8[::1], {_F}, {_F})", "the error estimate"
-        )
+        signature = f"f8({_HISTORY}, i8, f8, {_F}, i8, {_F}, {_F})"
+        self._error = compiled(_error, signature, "the error estimate", any_order=True)
+
+    def allow(self, errors: Floats) -> None:
+        """Set the error allowed in each number of a point. Those allowed none are not tested."""
+        tested = errors > 1e-100
+        self.weights = tested / np.maximum(errors, 1e-100)
+        first, end = tested.argmax(), len(tested) - tested[::-1].argmax()
+        count = max(int(np.count_nonzero(tested)), 1)
+        self._test = int(first), self.weights[first:end] / math.sqrt(count), self._work
 
     def add(self, time: float, point: Floats) -> None:
         slots = self._slots
@@ -98,13 +104,13 @@ class History:
         """Fill `guess` and `past` for a step to `time`, and return the formula's alpha."""
         return float(self._predict(*self._all, order, time, guess, self.past))
 
-    def error(self, order: int, time: float, point: Floats, tested: Any, weights: Floats) -> float:
-        """The weighted error of a step to `point`, had it been of this order."""
-        return float(self._error(*self._all, order, time, point, tested, weights, self._work))
+    def error(self, order: int, time: float, point: Floats) -> float:
+        """The root-mean-square error of a step of this order to `point`, over what is allowed."""
+        return float(self._error(*self._all, order, time, point, *self._test))
 
     def interpolate(self, order: int, time: float) -> Floats:
         """The point at a time within the last step."""
         slots = self._slots[: order + 1]
         weights = [_basis(self._times, slots, order + 1, j, time) for j in range(1, order + 1)]
         newest = self._points[slots[0]]
-        return newest + np.dot(weights, self._points[slots[1:]] - newest)  # type: ignore[no-any-return]
+        return newest + np.einsum("j,ji", weights, self._points[slots[1:]] - newest)  # type: ignore[no-any-return]

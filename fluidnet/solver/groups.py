@@ -1,7 +1,9 @@
 """Elements of one class, as rows of numbers."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import repeat
+from operator import is_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,8 +36,8 @@ class Group:
         self.links: list[Link] = []
         self.ports: Indices = np.empty((len(elements), 0), np.int64)
         self._kept: list[Any] = []  # what the rows hold addresses of
-        self._values = list(map(vars, elements))
-        self._given = set().union(*self._values)
+        self.values = list(map(vars, elements))
+        self._given = set().union(*self.values)
         tail = len(getattr(elements[0], self.layout.tail)) if self.layout.tail else 0
         self.rows: Floats = np.zeros((len(elements), len(self.layout.entries) + tail))
         for name, field in self.layout.fields.items():
@@ -58,7 +60,7 @@ class Group:
         offset, default = self.layout.offsets[name], getattr(self.cls, name)
         values: list[Any]
         if name in self._given:
-            values = list(map(dict.get, self._values, repeat(name), repeat(default)))
+            values = list(map(dict.get, self.values, repeat(name), repeat(default)))
         else:
             values = [default]
         if field.size:
@@ -68,6 +70,7 @@ class Group:
                 for index, column in enumerate(zip(*lists, strict=True)):
                     self._put(offset + index, column)
         elif field.kind in ("fluid", "material", "curve", "array"):
+            values = values[:1] if all(map(is_, values, repeat(values[0]))) else values
             distinct = dict(zip(map(id, values), values, strict=True))
             self._kept.append(distinct)
             addresses = {key: _address(value) for key, value in distinct.items()}
@@ -76,12 +79,10 @@ class Group:
             self._put(offset, values)
 
     def _put(self, offset: int, values: Sequence[Any]) -> None:
-        kinds = set(map(type, values))
-        if kinds == {float}:
-            self.rows[:, offset] = np.fromiter(values, float, len(values))
-        elif not any(issubclass(kind, Expression) for kind in kinds):
-            self.rows[:, offset] = np.array(values, float)  # None becomes NaN
-        elif len(values) == 1:
+        with suppress(TypeError, ValueError):  # unless some are expressions
+            self.rows[:, offset] = np.fromiter(values, float, len(values))  # None becomes NaN
+            return
+        if len(values) == 1:
             self.links.append(Link(np.arange(len(self.rows)), offset, values[0]))
         else:
             followers: dict[int, list[int]] = {}

@@ -16,6 +16,7 @@ from fluidnet.solver import diagnosis
 from fluidnet.solver.bdf import HIGHEST_ORDER, History
 from fluidnet.solver.events import Monitor, locate
 from fluidnet.solver.newton import Newton
+from fluidnet.solver.relaxing import relax
 
 # Called with each accepted time, its point, and the order of the polynomial that leads up to it
 # (0 after a restart, where values may have jumped).
@@ -158,7 +159,7 @@ class Integrator:
         guess = point.copy()
         if not self._correct(point, time, alpha, past, _TIGHT, 40):
             point = guess.copy()
-            self.newton.relax(point[:size], self._seen(time), alpha, past)
+            relax(self.newton, point[:size], self._seen(time), alpha, past)
             if not self._correct(point, time, alpha, past, _TIGHT, 20, guess[:size]):
                 raise diagnosis.no_convergence(
                     self.newton, point[:size], self._seen(time), alpha, past
@@ -187,7 +188,7 @@ class Integrator:
         self.history.add(self.time, self.point)
         self._order, self._held, self._switched = 1, 0, switched
         self._weigh(self.point, pressures=False)
-        speed = np.abs(self.point - earlier)[self._tested] * self._weights / self._instant
+        speed = np.abs(self.point - earlier) * self.history.weights / self._instant
         safe = 0.1 / math.sqrt(self.rtol) / max(speed.max(initial=0.0), 1e-300)
         self._step = max(min(safe, 1e-3 * self._span, self._step), 4 * self._instant)
 
@@ -209,8 +210,7 @@ class Integrator:
             np.maximum(self._busiest, np.abs(self.system.values[2 * size :]), out=self._busiest)
             rates = np.maximum(self._busiest, 1e-3 * scales.terms[2 * size :])
             allowed[2 * size :] = 10.0 * (np.abs(point[2 * size :]) + 0.1 * self._span * rates)
-        self._tested = np.flatnonzero(allowed > 1e-100)
-        self._weights = 1.0 / (self.rtol * allowed[self._tested])
+        self.history.allow(self.rtol * allowed)
 
     def _advance(self, stop: float, max_step: float, last: bool) -> bool:
         """Take one step toward `stop`. Returns whether to restart."""
@@ -229,7 +229,7 @@ class Integrator:
                 self._unweighed += 1
                 if self._unweighed >= 8 or failures or phases.kinked() is not None:
                     self._weigh(point, history.count > 2)
-                error = history.error(order, time, point, self._tested, self._weights)
+                error = history.error(order, time, point)
                 if error <= 1.0:
                     break
             self.counts["rejected"] += 1
@@ -280,14 +280,13 @@ class Integrator:
         self._since_change += 1
         chosen, ratio = order, _growth(order, error)
         if self._held > 1 or history.count <= order + 2:
-            test = (time, point, self._tested, self._weights)
-            lower = history.error(order - 1, *test) if order > 1 else math.inf
+            lower = history.error(order - 1, time, point) if order > 1 else math.inf
             # Orders above 2 keep a lightly damped wave alive, which shows as errors that hardly
             # fall from one order to the next. The step is then held by stability, not accuracy.
             if _growth(order - 1, lower) > ratio or (order > 2 and lower < _FALL * error):
                 chosen, ratio = order - 1, _growth(order - 1, lower)
             elif order < min(HIGHEST_ORDER, history.count - 1):
-                higher = history.error(order + 1, *test)
+                higher = history.error(order + 1, time, point)
                 better = _growth(order + 1, 1.3 * higher)
                 if better > ratio and (order < 2 or 1.2 * _FALL * higher < error):
                     chosen, ratio = order + 1, better
@@ -325,7 +324,7 @@ class Integrator:
             return _chatter(self._switched)
         size = self.size
         miss = np.abs(self.point - self.history.interpolate(1, self.time - self._step))
-        row = int(self._tested[np.argmax(miss[self._tested] * self._weights)])
+        row = int(np.argmax(miss * self.history.weights))
         element, entry = self.system.entry_at(self.system.places[row % size])
         return SolveError(
             f"{self.system.element(element).name}: its {entry.field.equation} changes so fast that "

@@ -83,7 +83,7 @@ class Jacobian:
             *self._found,
         )
         if count or not len(self._entries):
-            self._widen(*self._found[0][:, :count], self._found[1][:count])
+            self._widen(self._found[0][:, :count], self._found[1][:count])
 
     def multiply(self, x: Floats, out: Floats, absolute: bool = False) -> None:
         """out = slopes @ x, or |slopes| @ x."""
@@ -111,7 +111,8 @@ class Jacobian:
         )
         return self.factors.factor(self._entries)
 
-    def _widen(self, slots: Any, columns: Any, targets: Any, slopes: Floats) -> None:
+    def _widen(self, found: Any, slopes: Floats) -> None:
+        slots, columns, targets = found
         size, known = self.system.size, len(self.slopes)
         both = np.append(self.targets, targets), np.append(self.columns, columns)
         starts, self.targets, where = pattern(*both, size)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fluidnet.compiling.jit import compiled
 from fluidnet.compiling.memory import Floats
+from fluidnet.solver.convergence import Convergence, Reach
 from fluidnet.solver.jacobian import Jacobian
 from fluidnet.solver.mixing import Mixing
 from fluidnet.solver.phases import Phases
@@ -15,10 +16,9 @@ from fluidnet.solver.seats import Seats
 from fluidnet.solver.system import System
 
 _ROUNDING = 2e-15  # of an equation's terms: a residual below this is noise
-_F = "f8[::1]"
+_F, _B = "f8[::1]", "b1[::1]"
 # A trace of storage in the matrix alone, by which a trapped junction keeps its pressure.
 _TRACE, _TRACE_OF_CONTENTS = 1e-9, 1e-7
-_TRUSTED = 6  # solves that may go by the last measured rate of convergence
 
 
 def _residual(
@@ -61,21 +61,16 @@ def _advance(
     return largest, share < 1.0
 
 
-class _Reach:
-    """How far lumps and nodes may move in a step. It closes in on a kink, as bisection does."""
-
-    def __init__(self, scales: Scales) -> None:
-        self.radius, self._scales = math.inf, scales
-        self._last: Floats | None = None
-
-    def note(self, step: Floats) -> None:
-        scales, last = self._scales, self._last
-        self._last = now = step * scales.balance / scales.unknowns
-        moved = np.abs(now).max()
-        if last is not None and moved > 0.4 * np.abs(last).max() and _opposed(now, last):
-            self.radius = 0.5 * moved
-        else:
-            self.radius *= 1.2
+def _traces(
+    terms: Any, balance: Any, pressure: Any, alpha: float, storage: float, extra: Any, free: Any
+) -> None:
+    """What to add to the matrix's diagonal, and which balances store nothing."""
+    for i in range(len(extra)):
+        rates, stored = terms[i], alpha * terms[len(extra) + i]
+        free[i] = balance[i] and stored == 0.0
+        extra[i] = (_TRACE * (free[i] and pressure[i]) + storage * balance[i]) * rates
+        if rates + stored == 0.0:
+            extra[i] = 1.0  # an unknown that nothing fixes stays as it is
 
 
 class Newton:
@@ -91,14 +86,19 @@ class Newton:
         self.factored_alpha = math.nan
         self._holding = False
         self.lasting_alpha = 0.0  # what alpha will be if the step keeps its length
-        self._rate, self._trust, self._trusted_imbalance = 1.0, 0, 0.0
+        self._convergence = Convergence()
+        self._extra = np.zeros(system.size)  # on the diagonal of the matrix last factored
+        self.free = np.zeros(system.size, bool)  # balances that stored nothing in it
         self.counts = dict.fromkeys(("iterations", "jacobians", "factorizations"), 0)
         self._residual = compiled(
             _residual, f"UniTuple(f8, 2)({_F}, f8, {_F}, {_F}, {_F}, {_F})", "the residual"
         )
+        self._traces = compiled(
+            _traces, f"void({_F}, {_B}, {_B}, f8, f8, {_F}, {_B})", "the matrix's diagonal"
+        )
         self._advance = compiled(
             _advance,
-            f"Tuple((f8, b1))({_F}, {_F}, {_F}, {_F}, {_F}, b1[::1], b1[::1], f8)",
+            f"Tuple((f8, b1))({_F}, {_F}, {_F}, {_F}, {_F}, {_B}, {_B}, f8)",
             "Newton's step",
         )
 
@@ -135,23 +135,21 @@ class Newton:
         self.mixing.renew(x, alpha > 0.0, first)
         self.scales.measure_terms(self.jacobian)
         self.counts["jacobians"] += 1
-        self.stale, self.factored_alpha, self._trust = False, math.nan, 0
+        self.stale, self.factored_alpha, self._convergence.trust = False, math.nan, 0
 
     def factor(self, alpha: float, storage: float = 0.0) -> bool:
         """Factor the matrix. `storage` slows every lump and node, for pseudo-time steps."""
-        scales, size = self.scales, self.size
-        rates, stored = scales.terms[:size], alpha * scales.terms[size : 2 * size]
-        free = scales.balance & (stored == 0.0)
-        extra = (_TRACE * (free & scales.pressure) + storage * scales.balance) * rates
-        # Likewise a trapped group of them keeps its contents.
-        mixed = self.mixing.mixed
-        extra[mixed] += _TRACE_OF_CONTENTS * self.mixing.inflow * scales.unknowns[mixed]
-        extra[rates + stored == 0.0] = 1.0  # an unknown that nothing fixes stays as it is
-        self._columns, self._traces = scales.unknowns, (extra, free)
+        scales, extra, mixed = self.scales, self._extra, self.mixing.mixed
+        self._traces(
+            scales.terms, scales.balance, scales.pressure, alpha, storage, extra, self.free
+        )
+        if len(mixed):  # a trapped group of junctions keeps its contents too
+            extra[mixed] += _TRACE_OF_CONTENTS * self.mixing.inflow * scales.unknowns[mixed]
+        self._columns = scales.unknowns
         self.counts["factorizations"] += 1
         fine = self.jacobian.factor(alpha, self._columns, extra, self.mixing.roles)
         if not fine:
-            extra += 1e-6 * free * rates
+            extra += 1e-6 * self.free * scales.terms[: self.size]
             fine = self.jacobian.factor(alpha, self._columns, extra, self.mixing.roles)
         self.factored_alpha = alpha if fine else math.nan
         return fine
@@ -169,7 +167,7 @@ class Newton:
         """One correction, from the point just evaluated. Returns its size, and if it was cut."""
         scales, step = self.scales, self.step
         self.counts["iterations"] += 1
-        self.misfit, self.imbalance = self._residual(
+        self._misfit, self._imbalance = self._residual(
             self.system.values, alpha, past, scales.terms, scales.signals, step
         )
         if self._holding:
@@ -220,9 +218,8 @@ class Newton:
         """
         if not self.seats.any_shut():
             return None
-        extra, free = self._traces
-        loose = free & self.scales.pressure
-        shift = loose * extra * (start - x) / self._columns
+        loose = self.free & self.scales.pressure
+        shift = loose * self._extra * (start - x) / self._columns
         self.jacobian.factors.solve(shift)
         shift = np.where(loose & (np.abs(shift) > 1e-6), shift * self._columns, 0.0)
         return self.seats.shifted(x, shift, time) if shift.any() else None
@@ -231,9 +228,9 @@ class Newton:
         self, x: Floats, start: Floats, time: float, alpha: float, past: Floats,
         tolerances: tuple[float, float], limit: int,
     ) -> bool:  # fmt: skip
-        x[:], (goal, enough) = start, tolerances
-        before, reach = math.inf, _Reach(self.scales)
-        refreshed, stepped, last_imbalance = False, False, 0.0
+        x[:], convergence, reach = start, self._convergence, Reach(self.scales)
+        convergence.begin(*tolerances)
+        refreshed = stepped = False
         crossed, reseated = set[int](), set[int]()
         polish = 2  # corrections more, so that a one-way valve shows no flow backward
         for iteration in range(limit):
@@ -242,16 +239,18 @@ class Newton:
                     return False
                 self.step *= 0.5
                 x -= self.step
-                self.stale, before = True, math.inf
+                self._start_over()
                 continue
             if self.seats.changed():
                 self.stale = self._reseated = True
                 if stepped and self.seats.stop_at_seat(x, self.step, time, reseated):
-                    before, reach, stepped = math.inf, _Reach(self.scales), False
+                    reach, stepped = Reach(self.scales), False
+                    self._start_over()
             if self.phases.changed():
                 self.stale = True
                 if stepped and self.phases.stop_at_kink(x, self.step, time, crossed):
-                    before, reach = math.inf, _Reach(self.scales)
+                    reach = Reach(self.scales)
+                    self._start_over()
             fresh, stepped = self.stale or self.mixing.outdated(x), False
             if fresh:
                 self.refresh(x, alpha, not iteration)
@@ -264,86 +263,28 @@ class Newton:
             size, cut = self.iterate(x, alpha, past, reach.radius)
             self.mixing.confine(x, start)
             if size == math.inf:
-                self.stale = True
-                return False
-            rate = min(size / max(before, 1e-300), 1e3)
-            left = size * max(rate, size, 1e-4) / (1.0 - rate) if 0.0 < rate < 0.5 else size
-            # Slopes that are far too steep make every correction look small, so a large imbalance
-            # must be seen to fall.
-            falls = self.imbalance < max(3.0 * enough, 0.3 * last_imbalance)
-            shown = falls or (fresh and iteration > 2)
-            if iteration == 1 and not fresh and alpha:
-                self._rate, self._trust = max(3.0 * rate, 1e-3), _TRUSTED * falls
-                self._trusted_imbalance = 5.0 * last_imbalance
-            elif not iteration and self._trust and not fresh and 1e-10 < goal and size < 200 * goal:
-                # Slopes that served the last few solves will serve this one as well.
-                left = size * min(max(self._rate, abs(self.factored_alpha / alpha - 1)), 1.0)
-                shown = shown or self.imbalance < self._trusted_imbalance
-                self._trust -= 1
-            last_imbalance = self.imbalance
-            stalled = rate > 0.5 and refreshed and (size < enough or self.misfit < 1e-13)
-            done = not cut and shown and (left < goal or stalled)
-            if done and polish and iteration < limit - 2 and self.seats.backward(x):
-                polish, before, self.stale = polish - 1, math.inf, True
-                continue
-            if done:
-                self.stale = rate > 0.1 and not fresh and size > goal
-                return True
-            if rate > 1.0 and not fresh:
+                break
+            drift = abs(self.factored_alpha / alpha - 1) if alpha else math.nan
+            convergence.note(iteration, size, self._imbalance, fresh, drift)
+            if not cut and convergence.reached(refreshed, self._misfit):
+                if not (polish and iteration < limit - 2 and self.seats.backward(x)):
+                    self.stale = convergence.rate > 0.1 and not fresh and size > tolerances[0]
+                    return True
+                polish -= 1
+                self._start_over()
+            elif convergence.rate > 1.0 and not fresh:
                 # The old slopes lead away, so their steps are taken back.
                 x[:] = x - self.step if refreshed else start
-                self.stale, before = True, math.inf
-                continue
-            # Renew the slopes unless they will reach the goal in a few more steps.
-            more = 3 if self.jacobian.factors.cheap else 6
-            slow = (
-                rate > 0.5
-                or (iteration > 0 and not falls)
-                or size * rate**more > goal
-                or (iteration > more and size > enough)
-            )
-            self.stale, stepped = cut or size > 0.05 or slow, True
-            if fresh:
-                reach.note(self.step)
-            before = size
+                self._start_over()
+            else:
+                self.stale = cut or convergence.slow(3 if self.jacobian.factors.cheap else 6)
+                stepped = True
+                if fresh:
+                    reach.note(self.step)
         self.stale = True
         return False
 
-    def relax(self, x: Floats, time: float, alpha: float, past: Floats) -> None:
-        """Bring x near a solution by pseudo-time steps, which lengthen as it settles."""
-        storage, previous, scales = 1.0, None, self.scales
-        self.step[:] = 0.0
-        for _ in range(400):
-            if not self.system.evaluate(x, time):
-                self.step *= 0.5
-                x -= self.step
-                storage *= 2.0
-                continue
-            self.refresh(x, alpha)
-            if not self.factor(alpha, storage):
-                storage = 10.0 * storage + 1e-3
-                continue
-            last, faces = x.copy(), self._traces[1] & ~scales.pressure & ~scales.carried
-            heat = faces * (alpha > 0.0) * self.system.values[: self.size]
-            size, _ = self.iterate(x, alpha, past)
-            if size == math.inf:
-                x[:] = last
-                break
-            direction = self.step * scales.balance / scales.unknowns
-            # On a falling branch, as in transition boiling, too long a step runs against the heat.
-            if storage < 1.0 and direction @ heat < 0.0:
-                x[:], storage = last, 4.0 * storage + 1e-6
-                continue
-            moved = np.abs(direction).max()
-            if storage < 1e-6 and size < 1e-6:
-                break
-            if previous is not None and _opposed(direction, previous) and moved > 1e-6:
-                storage = min(3.0 * storage, 1e3)
-            else:
-                storage *= min(max(moved / 0.2, 0.4), 2.0)
-            previous = direction
+    def _start_over(self) -> None:
+        """Go on from here with new slopes, as if no correction had come before."""
         self.stale = True
-
-
-def _opposed(first: Floats, second: Floats) -> bool:
-    return bool(first @ second < -0.5 * math.sqrt((first @ first) * (second @ second)))
+        self._convergence.restart()

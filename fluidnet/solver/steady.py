@@ -8,6 +8,7 @@ from fluidnet.solver import diagnosis
 from fluidnet.solver.events import Monitor
 from fluidnet.solver.integrator import Integrator
 from fluidnet.solver.newton import Newton
+from fluidnet.solver.relaxing import relax
 
 _GOAL, _ENOUGH = 1e-9, 1e-7
 _MOST_SWITCHES = 40
@@ -28,7 +29,7 @@ def solve_directly(newton: Newton, monitor: Monitor, x: Floats, time: float) -> 
             x, time, 0.0, past, _GOAL, _ENOUGH, 60
         ):
             x[:] = guess
-            newton.relax(x, time, 0.0, past)
+            relax(newton, x, time, 0.0, past)
             if not newton.solve(x, time, 0.0, past, _GOAL, _ENOUGH, 30, guess):
                 raise diagnosis.no_convergence(newton, x, time, 0.0, past)
         system.evaluate(x, time)
