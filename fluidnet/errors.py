@@ -1,6 +1,6 @@
 """The errors that users see. A message names the element, the cause and a remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from itertools import islice
 from typing import Any
@@ -23,9 +23,20 @@ class SolveError(FluidnetError):
 
 
 class UnknownName(ModelError, KeyError):
-    """A name is not in a network or a result. As a KeyError, it suits `in` and `get`."""
+    """A name is not in a network or a result. As a KeyError, it suits `in` and `get`.
 
-    __str__ = Exception.__str__
+    The `hint` is worked out only if the message is read, since it may search every name.
+    """
+
+    def __init__(self, message: str, hint: Callable[[], str] = str) -> None:
+        super().__init__(message)
+        self._hint = hint
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}{self._hint()}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self),)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

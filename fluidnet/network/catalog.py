@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 from fluidnet.elements.component import Component
@@ -81,11 +82,13 @@ class Catalog(Mapping[str, str]):
     def component(self, name: str) -> Component:
         found = self.components.get(name) or self.aliases.get(name)
         if found is None:
-            hint = (
-                suggestion(name, [*self.aliases, *self.components])
-                or " Add it, or correct the name."
+            raise UnknownName(
+                f"the network has no element named {name!r}.",
+                lambda: (
+                    suggestion(name, chain(self.aliases, self.components))
+                    or " Add it, or correct the name."
+                ),
             )
-            raise UnknownName(f"the network has no element named {name!r}.{hint}")
         return found
 
     def find(self, name: str) -> tuple[Component, str, Report | None]:
@@ -102,12 +105,16 @@ class Catalog(Mapping[str, str]):
             return owner, short, report
         if isinstance(owner, Template) and short in owner.published:
             return owner, short, None
+        raise UnknownName(
+            f"{owner.name} has no variable {short!r}.", lambda: self._hint(owner, short)
+        )
+
+    def _hint(self, owner: Component, short: str) -> str:
         known = self._short_names(owner)
         if isinstance(owner, Template):
             known += [*owner.aliases, *owner.parts]
         hint = suggestion(short, known) if short != "value" else ""
-        hint = hint or f" It has {listing(known, 20)}."
-        raise UnknownName(f"{owner.name} has no variable {short!r}.{hint}")
+        return hint or f" It has {listing(known, 20)}."
 
     def __getitem__(self, name: str) -> str:
         if name in AMBIENT:

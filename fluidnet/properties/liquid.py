@@ -65,6 +65,9 @@ class Liquid(Fluid):
         self.limits = curves.limits(*self._curves)
         self._key = ("liquid", name, self._curves)
 
+    def __hash__(self) -> int:
+        return hash(tuple(curve and curve[1][0] for curve in self._curves))  # tables are long
+
     def _block(self) -> Floats:
         header = [jit.function_address(liquid), 0, math.nan, 0, math.inf]
         return with_curves(header, list(self._curves))

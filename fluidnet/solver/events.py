@@ -9,7 +9,7 @@ from fluidnet.compiling.jit import compiled
 from fluidnet.compiling.memory import Floats
 from fluidnet.elements.element import Stop
 from fluidnet.errors import SolveError, listing
-from fluidnet.solver.system import System, Wire
+from fluidnet.solver.system import System
 
 
 def _any_positive(data: Any, places: Any) -> bool:
@@ -17,6 +17,17 @@ def _any_positive(data: Any, places: Any) -> bool:
         if data[places[k]] > 0.0:
             return True
     return False
+
+
+def _out_of_bounds(data: Any, places: Any, lows: Any, highs: Any, largest: Any) -> int:
+    """The first linked parameter that is clearly beyond its bounds, or -1."""
+    for k in range(len(places)):
+        value = data[places[k]]
+        largest[k] = max(largest[k], abs(value))
+        slack = 1e-3 * largest[k] + 1e-12 + 1e-4 * (highs[k] == 1.0)  # fractions
+        if value < lows[k] - slack or value > highs[k] + slack:
+            return k
+    return -1
 
 
 class Monitor:
@@ -29,19 +40,16 @@ class Monitor:
         self.noted: dict[str, list[str]] = {}
         self._watches = system.watches
         self._any_positive = compiled(_any_positive, "b1(f8[::1], i8[::1])", "the event check")
-        places, bounds = [], []
+        signature = "i8(f8[::1], i8[::1], f8[::1], f8[::1], f8[::1])"
+        self._out_of_bounds = compiled(_out_of_bounds, signature, "the check of bounds")
+        linked = []
         for wire in system.wires:
-            for start in system.starts[wire.elements] if self._bounded(wire) else ():
-                places.append(start + wire.offset)
-                field = system.entry_at(places[-1])[1].field
-                bounds.append((field.low, field.high))
-        self._linked = np.array(places, np.int64)
-        self._low, self._high = np.array(bounds).reshape(-1, 2).T
-        self._largest = np.zeros(len(places))
-
-    def _bounded(self, wire: Wire) -> bool:
-        field = self.system.entry_at(self.system.starts[wire.elements[0]] + wire.offset)[1].field
-        return bool(field.low > -np.inf or field.high < np.inf)
+            places = system.starts[wire.elements] + wire.offset
+            field = system.entry_at(places[0])[1].field
+            if field.low > -np.inf or field.high < np.inf:
+                linked += [(place, field.low, field.high, 0.0) for place in places.tolist()]
+        places, *bounds = np.array(linked).reshape(-1, 4).T.copy()
+        self._linked = (places.astype(np.int64), *bounds)
 
     def levels(self) -> Floats:
         """The event functions. A positive one calls for a switch."""
@@ -76,19 +84,15 @@ class Monitor:
                 element, entry = system.entry_at(place)
                 self.noted.setdefault(entry.field.doc, []).append(system.element(element).name)
             self._watches = self._watches[~raised]
-        if len(self._linked):
-            values = system.data[self._linked]
-            np.maximum(self._largest, np.abs(values), out=self._largest)
-            slack = 1e-3 * self._largest + 1e-12 + 1e-4 * (self._high == 1.0)  # fractions
-            if (beyond := (values < self._low - slack) | (values > self._high + slack)).any():
-                index = int(beyond.argmax())
-                element, entry = system.entry_at(self._linked[index])
-                low = values[index] < self._low[index]
-                limit = f"below {entry.field.low:g}" if low else f"above {entry.field.high:g}"
-                raise SolveError(
-                    f"{system.element(element).name}: its signal took {entry.label} to "
-                    f"{values[index]:.4g}, but it cannot go {limit}. Limit the signal with clip()."
-                )
+        if (index := self._out_of_bounds(system.data, *self._linked)) >= 0:
+            place = self._linked[0][index]
+            (element, entry), value = system.entry_at(place), system.data[place]
+            low, high = entry.field.low, entry.field.high
+            limit = f"below {low:g}" if value < low else f"above {high:g}"
+            raise SolveError(
+                f"{system.element(element).name}: its signal took {entry.label} to "
+                f"{value:.4g}, but it cannot go {limit}. Limit the signal with clip()."
+            )
 
     def notes(self) -> list[str]:
         return [f"{listing(names, 3)}: {text}." for text, names in self.noted.items()]

@@ -26,14 +26,13 @@ def _differs(data: Any, places: Any, values: Any) -> bool:
 
 
 def bracket(
-    system: System, x: Floats, step: Floats, time: float, past: Callable[[], Any], halvings: int
+    x: Floats, step: Floats, past: Callable[[Floats], Any], halvings: int
 ) -> tuple[float, float]:
     """The shares of the step that led to x, just before and just after `past` turns true."""
     origin, low, high = x - step, 0.0, 1.0
     for _ in range(halvings):
         middle = 0.5 * (low + high)
-        system.evaluate(origin + middle * step, time)
-        low, high = (low, middle) if past() else (middle, high)
+        low, high = (low, middle) if past(origin + middle * step) else (middle, high)
     return low, high
 
 
@@ -74,10 +73,13 @@ class Phases:
         crossed.update(changed)
         if not watched:
             return False
-        places, halvings = self._places[watched], 32 if again else 12
-        _, share = bracket(
-            system, x, step, time, lambda: (system.data[places] != before[watched]).any(), halvings
-        )
+        places, count, were = self._places[watched], self._lumps[watched].max() + 1, before[watched]
+
+        def has_crossed(point: Floats) -> Any:
+            system.evaluate_first(count, point, time)  # lumps come before the paths between them
+            return (system.data[places] != were).any()
+
+        _, share = bracket(x, step, has_crossed, 32 if again else 12)
         shorten(system, x, step, time, share)
         self._now = system.data[self._places]
         return True

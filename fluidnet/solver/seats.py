@@ -53,12 +53,12 @@ class Seats:
         if not again:
             return False
 
-        def moved() -> Any:
+        def moved(point: Floats) -> Any:
+            self._system.evaluate(point, time)
             return (self._data[self._regimes[again]] == 0.0) != was_shut[again]
 
-        low, high = bracket(self._system, x, step, time, lambda: moved().any(), 32)
-        self._system.evaluate(x - (1.0 - high) * step, time)
-        share = high if (moved() & was_shut[again]).any() else low
+        low, high = bracket(x, step, lambda point: moved(point).any(), 32)
+        share = high if (moved(x - (1.0 - high) * step) & was_shut[again]).any() else low
         share = share if share > 1e-8 else 1.0  # it was at its seat already
         shorten(self._system, x, step, time, share)
         self.changed()

@@ -74,6 +74,10 @@ class System:
             raise jit.raised.pop()
         return bool(self.failed == loops.FINE)
 
+    def evaluate_first(self, count: int, x: Floats, time: float) -> None:
+        """Fill the rows of the first elements only."""
+        self._evaluate(self.calls[: count + 1], *self.tables[1:], x, time, self.values)
+
     def set(self, steady: bool, storing: bool) -> None:
         """Tell the elements what kind of solve this is."""
         settings = {STEADY.name: steady, STORING.name: storing}
