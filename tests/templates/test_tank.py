@@ -305,3 +305,20 @@ def test_a_line_to_the_open_starts_with_the_tank_s_liquid():
 def test_a_liquefied_gas_under_a_pressurant_needs_its_temperature(propellant):
     with pytest.raises(fn.ModelError, match=r"tank: .* Give liquid_temperature"):
         build(propellant, gas="Nitrogen", pressure=70e5, initial_fill=0.5)
+
+
+@pytest.mark.parametrize("supplied", ["Water", "Ethanol"])
+def test_another_liquid_is_noted(supplied):
+    net, tank = build("Ethanol", gas="Nitrogen", initial_fill=0.2)
+    net.add(fn.Plenum("supply", fluid=supplied, P=3e5, T=293))
+    net.add(fn.MassFlow("fill", "supply", tank.fill, flow=0.5))
+    notes = net.simulate(10, rtol=1e-4).notes
+    assert any("a liquid other than its Ethanol" in note for note in notes) == (supplied == "Water")
+
+
+def test_a_steady_start_that_drains_it_is_noted():
+    net, tank = build("RP-1", gas="Helium", pressure=5e5, initial_fill=0.9)
+    net.add(fn.Orifice("outlet", tank.drain, pressurize(net, tank, "Helium", 5e5, 290), area=1e-4))
+    for start, noted in (("steady", True), (None, False)):
+        notes = net.simulate(1, start=start).notes
+        assert any("not at initial_fill" in note for note in notes) == noted

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fluidnet.templates.tank.template import Tank
 
 _STANDARD_GRAVITY = 9.80665
+_FOREIGN = 0.05  # of a gas layer's mass
 
 
 def publish(tank: "Tank") -> None:
@@ -75,6 +76,20 @@ def notes(tank: "Tank", result: Any) -> list[str]:
     fill = result[f"{name}.fill_fraction"]
     if (dry := (fill < grid.PUDDLE) & (np.maximum.accumulate(fill) > 2 * grid.PUDDLE)).any():
         found.append(f"{name}: it ran dry at {result.time[dry.argmax()]:.5g} s.")
+    if result.time[0] == 0 and fill[0] < 0.5 * tank.initial_fill - grid.PUDDLE:
+        found.append(
+            f"{name}: it is not at initial_fill, as a steady state is one in which it has drained. "
+            'Simulate it without start="steady".'
+        )
+    for layer in tank.gases:
+        quality, own = (result[f"{layer.name}.{x}"] for x in ("quality", "vapor_fraction"))
+        if (foreign := 1.0 - quality - own > _FOREIGN).any():
+            found.append(
+                f"{name}: from {result.time[foreign.argmax()]:.5g} s it held a liquid other than "
+                f"its {tank.propellant.name}. That stays in the ullage as a fog, and does not "
+                "raise the level. Check the fluid of what supplies it."
+            )
+            break
     highest = boiling_range(tank.propellant)[1]
     if highest and (result[f"{name}.surface.T"] > tank.surface.hottest).any():
         found.append(
