@@ -21,6 +21,11 @@ def find_model(name: str | os.PathLike[str]) -> Path:
     """The file at a path; or else the shipped model of that name."""
     text = os.fspath(name)
     if os.path.exists(text) and not os.path.isdir(text):
+        if text.lower().endswith(".nc"):
+            raise ModelError(
+                f"{text} holds results, not a model. Open it with fluidnet.load_result, or go on "
+                f"with its run by giving the model and --out {text} --resume."
+            )
         return Path(text)
     shipped = shipped_models()
     plain = text.strip().lower().replace("-", "_")

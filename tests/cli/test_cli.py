@@ -155,3 +155,9 @@ def test_a_whole_process_ends_quietly():
     run = [sys.executable, "-m", "fluidnet", "run", FEATURES]
     done = subprocess.run(run, capture_output=True, text=True, check=True)
     assert "leaked" not in done.stderr and "Traceback" not in done.stderr
+
+
+def test_results_are_not_taken_for_a_model(command):
+    Path("run.nc").write_bytes(b"\x89HDF")
+    status, _, err = command("run", "run.nc")
+    assert status == 2 and "holds results" in err

@@ -12,6 +12,7 @@ import xarray
 from pytest import approx
 
 import fluidnet as fn
+from fluidnet.files import atomic_path
 
 FORMAT_1 = Path(__file__).parent / "format_1"
 
@@ -150,3 +151,10 @@ def test_an_unfinished_run_of_format_1_resumes(cooling, tmp_path):
     assert np.array_equal(resumed.time[: len(earlier.time)], earlier.time)
     assert resumed["block.T"] == approx(300 + 100 * np.exp(-resumed.time / 10), abs=0.01)
     assert resumed.summary["energy_balance"] < 1e-11
+
+
+def test_a_file_that_cannot_be_written_is_named(tmp_path):
+    target = tmp_path / "missing" / "run.csv"
+    with pytest.raises(FileNotFoundError) as failure, atomic_path(target) as path:
+        path.write_text("time")
+    assert failure.value.filename == str(target)
