@@ -67,7 +67,7 @@ class Convergence:
         self._shown = self._falls or (fresh and iteration > 2)
         if iteration == 1 and not fresh and drift >= 0.0:
             self._trusted_rate, self.trust = max(3.0 * rate, 1e-3), _TRUSTED * self._falls
-            self._trusted_imbalance = 5.0 * self._imbalance
+            self._trusted_imbalance = min(5.0 * self._imbalance, 1e-2)
         elif not iteration and self.trust and not fresh and max(1e-10, size / 200) < self._goal:
             # Slopes that served the last few solves will serve this one as well.
             self._left = size * min(max(self._trusted_rate, drift), 1.0)

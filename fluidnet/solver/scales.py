@@ -57,9 +57,12 @@ class Scales:
         if len(self._flows):
             flows = scale[self._flows]
             scale[self._flows] = np.maximum(flows, 1e-3 * flows.max())
-        np.maximum(scale, self._share * self.terms[: self.size], out=scale)
+        blur = self._share * self.terms[: self.size]
+        # A signal's misfit tells when its slopes are wrong, so they must hardly set its measure.
+        self.signals = np.maximum(scale, 1e-3 * blur) * self._is_signal
+        np.maximum(scale, blur, out=scale)
         scale[scale < 1e-100] = 1.0
-        self.unknowns, self.signals = scale, scale * self._is_signal
+        self.unknowns = scale
 
     def measure_terms(self, jacobian: Jacobian) -> None:
         jacobian.multiply(self.unknowns, self.terms, absolute=True)

@@ -168,10 +168,12 @@ def test_a_long_record_goes_to_disk_and_reads_back(monkeypatch):
     assert result["bottle.T"] == pytest.approx(300 * blowdown_ratio(result.time) ** 0.4, rel=1e-5)
 
 
+@pytest.mark.parametrize("capacity", [94, 97, 100, 107])
 @pytest.mark.parametrize("band", [1e-2, 1e-4, 1e-5])
-def test_a_steep_feedback_is_followed(band):
+def test_a_steep_feedback_is_followed(band, capacity):
     net = fn.Network()
     heater = fn.Table([300, 300 + band], [100, 0], of="block.T")
-    block = net.add(fn.Node("block", T=280, capacity=100, heat=heater))
+    block = net.add(fn.Node("block", T=280, capacity=capacity, heat=heater))
     net.add(fn.Conductor("loss", block, net.add(fn.Boundary("room", T=280)), conductance=1))
-    assert net.simulate(400).at(100)["block.T"] == pytest.approx(300 + 0.8 * band, abs=1e-3)
+    result = net.simulate(400)
+    assert result["block.T"][result.time > 30] == pytest.approx(300 + 0.8 * band, abs=1e-3)
