@@ -29,6 +29,7 @@ from fluidnet.properties.species import SPECIES
 
 # A species' vapor pressure goes on past its critical point, and is infinite at 1 + this times Tc.
 _DISSOLVES = 0.5
+_TRACE = 1e-10
 
 
 def _saturate(row: Pointer, P: float, T: float) -> None:
@@ -139,6 +140,11 @@ def _solve(p: Pointer, rows: Pointer, count: int, request: int) -> None:
     )
 
 
+def _counted(fraction: float) -> float:
+    """A mass fraction less the solver's rounding, which is not to make a pure fluid a mixture."""
+    return max(fraction - _TRACE * max(1.0 - 1e6 * fraction, 0.0), 0.0)
+
+
 def mixed(fluid: int, request: int, buffer: int) -> float:
     """Answer a request to a mixture whose composition is in the buffer."""
     block, p = pointer(fluid), pointer(buffer)
@@ -146,9 +152,9 @@ def mixed(fluid: int, request: int, buffer: int) -> float:
     for index in range(int(block[SPECIES_COUNT])):
         main = index if p[at.FRACTIONS + index] > p[at.FRACTIONS + main] else main
     for index in range(int(block[SPECIES_COUNT])):
-        total += max(p[at.FRACTIONS + index], 0.0)
-        traces += max(p[at.FRACTIONS + index], 0.0) if index != main else 0.0
-    pure = not traces > (1e-10 if request == at.EXPAND else 1e-15)
+        total += _counted(p[at.FRACTIONS + index])
+        traces += _counted(p[at.FRACTIONS + index]) if index != main else 0.0
+    pure = not traces > 0.0
     if request == at.BY_QUALITY or request == at.BY_SATURATION_TEMPERATURE:
         main, pure = _condensable(block, p), True
     if pure and request == PARTIAL_PRESSURE:
@@ -166,12 +172,12 @@ def mixed(fluid: int, request: int, buffer: int) -> float:
     spaces = (scratch(), scratch(), scratch(), scratch(), scratch(), scratch())
     rows, count, wanted = scratch(), 0, -1
     for index in range(int(block[SPECIES_COUNT])):
-        if p[at.FRACTIONS + index] > 1e-30:
+        if _counted(p[at.FRACTIONS + index]) > 0.0:
             row, species = spaces[count], block[SPECIES + index]
             for place in range(flash.BUBBLE + 1):
                 row[place] = 0.0
             row[GAS + at.FLUID] = row[LIQUID + at.FLUID] = species
-            row[flash.MASS] = p[at.FRACTIONS + index] / total
+            row[flash.MASS] = _counted(p[at.FRACTIONS + index]) / total
             if pointer(species)[CONDENSES_BELOW] < math.inf:
                 row[flash.MOLES] = row[flash.MASS] / pointer(species)[MOLAR_MASS]
             row[flash.SHARE] = p[at.QUALITY] if 0.0 <= p[at.QUALITY] <= 1.0 else 1.0
