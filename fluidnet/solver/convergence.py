@@ -7,6 +7,9 @@ import numpy as np
 from fluidnet.compiling.memory import Floats
 from fluidnet.solver.scales import Scales
 
+# Of an equation's terms: what elements' own iterations may leave. Flows at rest magnify it, and a
+# shorter step would magnify it more.
+NOISE = 2e-10
 _TRUSTED = 6  # solves that may go by the last measured rate of convergence
 
 
@@ -73,11 +76,13 @@ class Convergence:
             self._left = size * min(max(self._trusted_rate, drift), 1.0)
             self._shown = self._shown or imbalance < self._trusted_imbalance
             self.trust -= 1
+        self._persistent = fresh and iteration > 3 and drift >= 0.0
         self._iteration, self._size, self._imbalance = iteration, size, imbalance
 
     def reached(self, refreshed: bool, misfit: float) -> bool:
         """Whether the goal is met, or slopes taken in this solve can do no better."""
-        stalled = self.rate > 0.5 and refreshed and (self._size < self._enough or misfit < 1e-13)
+        floor = NOISE if self._persistent else 1e-13
+        stalled = self.rate > 0.5 and refreshed and (self._size < self._enough or misfit < floor)
         return self._shown and (self._left < self._goal or stalled)
 
     def slow(self, more: int) -> bool:

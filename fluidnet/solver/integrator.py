@@ -23,6 +23,8 @@ from fluidnet.solver.relaxing import relax
 Listener = Callable[[float, Floats, int], None]
 
 _TIGHT = 1e-11  # Newton's goal where results are balanced or differenced
+# A few instants that can be solved no better, as beside a kink, may take a loose goal.
+_LOOSE, _LAPSES = 1e-5, 20
 _MOST_SWITCHES = 40  # at one instant
 _CHATTER = 1000  # switches in a ten-thousandth of a run, which would then never end
 _MOST_GROWTH = (10.0, 2.4, 1.8, 1.6, 1.4)  # of the step, by order
@@ -63,7 +65,7 @@ class Integrator:
         self.counts = dict.fromkeys(("steps", "rejected", "restarts"), 0)
         self._change = np.zeros(self.system.length)
         self._busiest = np.zeros(self.system.length - 2 * self.size)
-        self._step, self._since_change = math.inf, 0
+        self._step, self._since_change, self._lapses = math.inf, 0, _LAPSES
         signature = "void(f8[::1], f8[::1], b1[::1], i8[::1], f8[::1], f8[::1])"
         self._take_back = compiled(_take_back, signature, "the predictor's limits")
 
@@ -160,7 +162,14 @@ class Integrator:
         if not self._correct(point, time, alpha, past, _TIGHT, 40):
             point = guess.copy()
             relax(self.newton, point[:size], self._seen(time), alpha, past)
-            if not self._correct(point, time, alpha, past, _TIGHT, 20, guess[:size]):
+            step = (point, time, alpha, past)
+            solved = self._correct(*step, _TIGHT, 20, guess[:size])
+            if not solved and self._lapses:
+                solved, self._lapses = (
+                    self._correct(*step, _LOOSE, 20, guess[:size]),
+                    self._lapses - 1,
+                )
+            if not solved:
                 raise diagnosis.no_convergence(
                     self.newton, point[:size], self._seen(time), alpha, past
                 )

@@ -49,9 +49,9 @@ class Mixing:
             is_mixed = np.zeros(len(scales.terms), bool)
             is_mixed[:size] = scales.carried & ~(jacobian.stores & storing)
             self.mixed = np.flatnonzero(is_mixed)
-            feeding = np.zeros(size, bool)
-            feeding[jacobian.columns[is_mixed[jacobian.targets]]] = True
-            self._flows = np.flatnonzero(feeding & scales.flow)
+            feeds = is_mixed[jacobian.targets] & scales.flow[jacobian.columns]
+            self._feeding, self._fed = jacobian.columns[feeds], jacobian.targets[feeds]
+            self._flows = np.unique(self._feeding).astype(np.int64)
             self.roles[:] = MIXED * is_mixed[:size]
         self.inflow = np.abs(jacobian.own_slopes()[self.mixed]) if len(self.mixed) else np.empty(0)
         if not len(self._flows):
@@ -64,6 +64,8 @@ class Mixing:
         )
         # What hardly flows hardly matters, and may flip with the noise in the flows.
         scales.leniency[self.mixed] = np.minimum(self.inflow / (1e-4 * sizes.max()) + 1e-5, 1.0)
+        # Nothing but a trace holds a stagnant pocket, so any error in its slopes throws it far.
+        self.roles[self._feeding[scales.leniency[self._fed] < 1.0]] = LOOSE * self._apart
 
     def outdated(self, x: Floats) -> bool:
         """Whether the flows have moved too far for the last slopes."""
@@ -76,8 +78,9 @@ class Mixing:
         if not self._apart and len(self._flows):
             scales = self._scales
             still = self.mixed[scales.leniency[self.mixed] < 1.0]
-            known = start[scales.carried]
-            x[still] = np.clip(x[still], known.min(), known.max())
+            for kind in (scales.carried & scales.species, scales.carried & ~scales.species):
+                if len(places := still[kind[still]]):
+                    x[places] = np.clip(x[places], start[kind].min(), start[kind].max())
 
     def try_other_way(self) -> bool:
         """Change methods, if there is a choice."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from fluidnet.compiling.jit import compiled
 from fluidnet.compiling.memory import Floats
-from fluidnet.solver.convergence import Convergence, Reach
+from fluidnet.solver.convergence import NOISE, Convergence, Reach
 from fluidnet.solver.jacobian import Jacobian
 from fluidnet.solver.mixing import Mixing
 from fluidnet.solver.phases import Phases
@@ -19,6 +19,7 @@ _ROUNDING = 2e-15  # of an equation's terms: a residual below this is noise
 _F, _B = "f8[::1]", "b1[::1]"
 # A trace of storage in the matrix alone, by which a trapped junction keeps its pressure.
 _TRACE, _TRACE_OF_CONTENTS = 1e-9, 1e-7
+_TRACE_OF_FLOW = 1e-12  # kg/s: more than the rounding in flows that have stopped
 
 
 def _residual(
@@ -144,7 +145,9 @@ class Newton:
             scales.terms, scales.balance, scales.pressure, alpha, storage, extra, self.free
         )
         if len(mixed):  # a trapped group of junctions keeps its contents too
-            extra[mixed] += _TRACE_OF_CONTENTS * self.mixing.inflow * scales.unknowns[mixed]
+            inflow = self.mixing.inflow
+            trace = _TRACE_OF_CONTENTS * inflow + np.minimum(1e-3 * inflow, _TRACE_OF_FLOW)
+            extra[mixed] += trace * scales.unknowns[mixed]
         self._columns = scales.unknowns
         self.counts["factorizations"] += 1
         fine = self.jacobian.factor(alpha, self._columns, extra, self.mixing.roles)
@@ -279,7 +282,7 @@ class Newton:
             else:
                 self.stale = cut or convergence.slow(3 if self.jacobian.factors.cheap else 6)
                 stepped = True
-                if fresh:
+                if fresh and not (alpha and self._misfit < NOISE):
                     reach.note(self.step)
         self.stale = True
         return False

@@ -7,6 +7,7 @@ from fluidnet.solver.convergence import dot, opposed
 from fluidnet.solver.newton import Newton
 
 
+@np.errstate(all="ignore")  # a trial may be wild
 def relax(newton: Newton, x: Floats, time: float, alpha: float, past: Floats) -> None:
     """Bring x near a solution by steps that lengthen as it settles."""
     system, scales, step = newton.system, newton.scales, newton.step

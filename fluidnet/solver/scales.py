@@ -15,9 +15,9 @@ class Scales:
     def __init__(self, system: System) -> None:
         size = self.size = system.size
         self._floor, self._share = np.zeros((2, size))
-        flags = np.zeros((8, size), bool)
+        flags = np.zeros((9, size), bool)
         self.balance, self.pressure, self.positive, self.tested, self.explicit = flags[:5]
-        self.flow, self.follows, self.carried = flags[5:]
+        self.flow, self.follows, self.carried, self.species = flags[5:]
         for group, entry, owners, block in system.blocks:
             field = entry.field
             if isinstance(field.scale, str):
@@ -28,6 +28,7 @@ class Scales:
             self.pressure[block] = field.equation == "mass"
             is_lump = any(other.field.equation == "mass" for other in group.layout.unknowns)
             self.carried[block] = is_lump and field.equation in ("energy", "species")
+            self.species[block] = field.equation == "species"
             self.flow[block] = field.unit == "kg/s"
             self.explicit[block] = entry.label in group.cls.explicit
             self.positive[block], self.tested[block] = field.positive, bool(field.tested)

@@ -298,3 +298,25 @@ def test_bad_input(kind, keywords, text):
 def test_venturi_needs_a_vapor_pressure():
     with pytest.raises(fn.ModelError, match="valve: .*vapor_pressure"):
         one(fn.CavitatingVenturi, 2e6, 1e5, fn.Liquid(density=800), area=1e-5)
+
+
+@pytest.mark.parametrize("gas", ["Helium", "Nitrogen"])
+@pytest.mark.parametrize("droop", [0, "5 psi"])
+@pytest.mark.parametrize("stroke", [0, 0.05, 0.3])
+def test_junctions_behind_a_locked_up_regulator_keep_their_neighbors_enthalpy(gas, droop, stroke):
+    net = fn.Network()
+    net.add(fn.Volume("bottle", fluid=gas, P="6000 psi", T=293, volume=0.05))
+    net.add(fn.Volume("tank", fluid=gas, P="1 atm", T=293, volume=0.05))
+    net.add(fn.Plenum("air", fluid="Air", P=1e5, T=293))
+    for name in ("j1", "j2"):
+        net.add(fn.Junction(name, fluid=gas))
+    net.add(fn.Regulator("set", "bottle", "j1", Cv=0.8, set_pressure="300 psig", droop=droop))
+    net.add(fn.Valve("isolation", "j1", "j2", Cv=2, opening="time > 1", stroke_time=0.1))
+    net.add(fn.CheckValve("check", "j2", "tank", Cv=2, cracking_pressure="3 psi"))
+    venting = "time > 20 and time < 60"
+    net.add(fn.Valve("vent", "tank", "air", Cv=0.25, opening=venting, stroke_time=stroke))
+    result = net.simulate(200)
+    low, high = result["bottle.h"].min(), result["tank.h"].max()
+    # A stagnant junction is converged loosely, but must not be thrown away.
+    for name in ("j1.h", "j2.h"):
+        assert result[name] == pytest.approx((low + high) / 2, abs=0.75 * (high - low))

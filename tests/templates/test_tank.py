@@ -322,3 +322,23 @@ def test_a_steady_start_that_drains_it_is_noted():
     for start, noted in (("steady", True), (None, False)):
         notes = net.simulate(1, start=start).notes
         assert any("not at initial_fill" in note for note in notes) == noted
+
+
+@pytest.mark.parametrize("until", [0.1, 0.3, 0.7, 1.05])
+def test_a_feed_line_starts_from_rest_under_helium(until):
+    """The ullage's states are only good to 1e-11, which at first is all that moves the liquid."""
+    net = fn.Network()
+    sizes = {"diameter": 1, "length": 1, "wall_thickness": 0.003, "initial_fill": 0.7}
+    net.add(fn.Tank("tank", propellant="LOX", gas="He", pressure="10 bar", **sizes))
+    net.add(fn.Junction("end", fluid="LOX"))
+    net.add(fn.Plenum("engine", fluid="LOX", P=5e5, T=88))
+    net.add(fn.Pipe("line", "tank.drain", "end", length=20, diameter=0.025, segments=20))
+    net.add(fn.Valve("valve", "end", "engine", diameter=0.008, opening=fn.Table([0, 0.1], [0, 1])))
+    net.add(fn.StopWhen("enough", "time > 0.005"))
+    result = net.simulate(until)
+    first, last = result.at(0), result.final
+    # Until the wave returns, the pressure at the valve falls by Joukowsky's c flow / area.
+    speed = PropsSI("A", "P", 1e6, "T", last["end.T"], "Oxygen")
+    fall = speed * last["valve.flow"] / (math.pi / 4 * 0.025**2)
+    assert first["line.cell20.P"] - last["end.P"] == pytest.approx(fall, rel=0.1)
+    assert result["line.cell10.quality"].max() == 0
