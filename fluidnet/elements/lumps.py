@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from fluidnet.compiling.memory import Pointer
 from fluidnet.elements import fields
-from fluidnet.elements.element import GRAVITY, STORING, Element
+from fluidnet.elements.element import GRAVITY, STEADY, STORING, Element
 from fluidnet.elements.fields import derived, event, initial, output, parameter, setting, unknown
 from fluidnet.errors import ModelError, SolveError
 from fluidnet.expressions import Expression, Table
@@ -187,9 +187,18 @@ class Junction(Lump):
     )
     keeps: float = derived(0.0)
     size: float = output("m^3", report="volume")
+    steady: float = derived(STEADY)
+    parted: float = fields.watch(
+        "the liquid flashed below its triple point, where its properties are extrapolated. If a "
+        "column separates here, its slam back is missing, as a junction holds no cavity"
+    )
 
     def equations(self) -> None:
         self.find_state(buffer.BY_ENTHALPY, self.enthalpy)
+        # A moving column does this for an instant, as the valve behind it shuts.
+        self.parted = -1.0
+        if self.outside > 0.0 and self.regime == 1.0 and not self.steady:
+            self.parted, self.outside = self.outside, -_EDGE
 
 
 class Plenum(Lump):
