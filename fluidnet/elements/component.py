@@ -69,6 +69,9 @@ class Specification:
 
     def __setattr__(self, key: str, value: Any) -> None:
         if key not in self.keywords:
+            known = key in self.fields or key in self.__dict__ or hasattr(type(self), key)
+            if not known and not _by_itself(self) and (hint := suggestion(key, self.keywords)):
+                raise self.error(f"{type(self).__name__} has no keyword {key!r}.{hint}")
             self.__dict__[key] = value
             return
         before = self.__dict__
@@ -98,6 +101,8 @@ class Specification:
         """A keyword's value, as the object keeps it."""
         if key not in self.keywords:
             hint = suggestion(key, self.keywords) or f" It takes {listing(self.keywords, 30)}."
+            if not self.keywords or type(getattr(type(self), key, None)) in (float, int):
+                hint = f' Declare it in the class, as in {key}: float = fn.parameter("m", 1.0).'
             raise self.error(f"{type(self).__name__} has no keyword {key!r}.{hint}")
         return _convert(self.label, key, self.keywords[key], value)
 
@@ -161,6 +166,14 @@ class Component(Specification):
 
 
 _RESERVED = {"name", "ports", "joined", "fields", "keywords", "label", "check", "error", "held"}
+
+
+def _by_itself(owner: Specification) -> bool:
+    """Whether an attribute is being set by the object's own methods, which may name it freely."""
+    frame = inspect.currentframe()
+    while frame and frame.f_code.co_name in ("_by_itself", "__setattr__"):
+        frame = frame.f_back
+    return not frame or frame.f_locals.get("self") is owner
 
 
 def _displaces(cls: type, name: str, field: Field) -> bool:

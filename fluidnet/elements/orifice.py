@@ -13,7 +13,7 @@ class Orifice(Path):
 
     diameter: float = parameter("m", None, at_least=0, doc="Bore; or give area")
     area: float = parameter("m^2", None, at_least=0, doc="Flow area; or give diameter")
-    cd: float = parameter("", 1.0, at_least=0, doc="Discharge coefficient")
+    cd: float = parameter("", 1.0, at_least=0, at_most=2, doc="Discharge coefficient")
 
     flow_area: float = derived(unit="m^2")
     velocity: float = output("m/s", doc="At the throat, from a to b")

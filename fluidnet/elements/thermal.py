@@ -8,7 +8,7 @@ from fluidnet.elements.element import Element
 from fluidnet.elements.fields import derived, event, output, parameter, setting, unknown, watch
 from fluidnet.errors import ModelError, SolveError
 from fluidnet.expressions import Expression
-from fluidnet.properties.solids import conduction_integral, solid_energy
+from fluidnet.properties.solids import beyond_conductivity, conduction_integral, solid_energy
 
 STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m^2 K^4)
 _COLDEST = 1e-3  # K
@@ -23,6 +23,10 @@ class NodeState(NamedTuple):
 
 def read_node(numbers: Pointer) -> NodeState:
     return NodeState(numbers[0])
+
+
+def _beyond_data() -> Any:
+    return watch("the temperature left the range of the material's data")
 
 
 class Thermal(Element):
@@ -68,7 +72,7 @@ class Node(Thermal):
     energy: float = output(stored={"energy": 1})
     carried: float = output(rate={"energy": 1}, source="energy")
     frozen: float = event()
-    beyond_data: float = watch("the temperature left the range of the material's data")
+    beyond_data: float = _beyond_data()
 
     def check(self) -> None:
         own = self.__dict__
@@ -149,6 +153,8 @@ class Conductor(HeatPath):
     area: float = parameter("m^2", None, at_least=0)
     length: float = parameter("m", None, above=0)
 
+    beyond_data: float = _beyond_data()
+
     def check(self) -> None:
         if type(self).heat_flow is not Conductor.heat_flow:
             return
@@ -161,6 +167,8 @@ class Conductor(HeatPath):
     def heat_flow(self, a: NodeState, b: NodeState) -> float:
         if not self.material:
             return self.conductance * (a.T - b.T)
+        ends = beyond_conductivity(self.material, a.T), beyond_conductivity(self.material, b.T)
+        self.beyond_data = max(ends) - 0.01
         # Kirchhoff's transform: exact in steady conduction, however k varies with temperature.
         drive = conduction_integral(self.material, a.T) - conduction_integral(self.material, b.T)
         return self.area / self.length * drive

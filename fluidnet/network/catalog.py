@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from itertools import chain
 from typing import Any
 
@@ -66,9 +67,9 @@ class Catalog(Mapping[str, str]):
         except ModelError as error:
             raise owner.error(str(error)) from None
         if isinstance(found, Template):
-            parts = {} if found.waiting else {**found.aliases, **found.parts}
-            ends = [k for k, v in parts.items() if getattr(type(v), "exposed", "")]
-            options = listing(f"{found.name}.{name}" for name in ends) or "none is built yet"
+            options = (
+                listing(f"{found.name}.{name}" for name in _ends(found)) or "none is built yet"
+            )
             raise owner.error(f"{found.name} is a template. Join one of its parts: {options}.")
         if not isinstance(found, Element):
             raise owner.error(f"it must join elements or their names, not {found!r}.")
@@ -83,13 +84,21 @@ class Catalog(Mapping[str, str]):
         found = self.components.get(name) or self.aliases.get(name)
         if found is None:
             raise UnknownName(
-                f"the network has no element named {name!r}.",
-                lambda: (
-                    suggestion(name, chain(self.aliases, self.components))
-                    or " Add it, or correct the name."
-                ),
+                f"the network has no element named {name!r}.", lambda: self._near(name)
             )
         return found
+
+    def _near(self, name: str) -> str:
+        parent, _, short = name.rpartition(".")
+        template = self.components.get(parent)
+        if isinstance(template, Template) and (ends := _ends(template)):
+            close = get_close_matches(short, [*template.aliases, *template.parts], 1, 0.75)
+            if not close:
+                return f" The parts of {parent} include {listing(ends)}."
+        return (
+            suggestion(name, chain(self.aliases, self.components))
+            or " Add it, or correct the name."
+        )
 
     def find(self, name: str) -> tuple[Component, str, Report | None]:
         """A variable's owner and short name, and its report unless a template publishes it."""
@@ -135,6 +144,13 @@ class Catalog(Mapping[str, str]):
         if isinstance(component, Element):
             return list(layout_of(component.kernel_class).reports)
         return list(component.published) if isinstance(component, Template) else []
+
+
+def _ends(template: Template) -> list[str]:
+    """The parts that can be joined: first its ports, then numbered layers and cells."""
+    parts = {} if template.waiting else {**template.aliases, **template.parts}
+    ends = [name for name, part in parts.items() if getattr(type(part), "exposed", "")]
+    return sorted(ends, key=lambda name: name[-1].isdigit())
 
 
 def _age_objects(first: bool) -> None:

@@ -61,7 +61,9 @@ class Network:
 
     def steady(self, start: Result | None = None) -> Result:
         """The steady state, with tables at their first time. Closed parts keep what they hold."""
-        return Run(self._assemble(), self.title, _saved(start)).steady()
+        run = Run(self._assemble(), self.title, _saved(start))
+        run.check_start(start)
+        return run.steady()
 
     def simulate(
         self,
@@ -115,9 +117,11 @@ class Network:
                 return saver.deliver(earlier, save=False)
         if going_on:
             run.resume(going_on, recording)
-        elif start is not None and not saved:
+        elif isinstance(start, Result):
+            run.check_start(start)
+        elif start is not None:
             run.start_from_steady_state(recording)
-        elif not saved:
+        else:
             run.start_heated_flows()
         return saver.run(run, recording, (until, rtol, longest), progress)
 

@@ -36,13 +36,19 @@ class Run:
         self.integrator: Integrator | None = None
         x = self.point[: self.system.size]
         starting.guess_junctions(assembly.topology, self.newton, x, self.time)
-        if saved:
-            starting.restore(self.system, self.point, saved)
+        self._new = starting.restore(self.system, self.point, saved) if saved else []
+        self._saved = saved
         self.until = math.inf
         self.start = "initial"  # or "steady", or the checkpoint that it went on from
         self._earlier: dict[str, Any] = {}  # the progress of the run that this one resumes
         self._stored: list[float] | None = None  # and what it had stored
         self._settled_events = 0  # how many came before the last point
+
+    def check_start(self, earlier: Result | None) -> None:
+        """Refuse the result that this run starts from, if it was of other fluids."""
+        if self._saved and earlier and len(earlier.time):
+            topology, x = self.assembly.topology, self.point[: self.system.size]
+            starting.check_same_fluids(topology, self.system, x, self._saved, earlier.final)
 
     def resume(self, earlier: Result, recording: Recording) -> None:
         """Take over the results, events and balances of a run, at whose checkpoint this starts."""
@@ -181,6 +187,9 @@ class Run:
                 start = self.start  # the result is not to hold on to the solver
                 result._progress = lambda: progress | recording.identity(start)
             result.notes = [*self._python_notes(), *self._trapped(), *self.monitor.notes()]
+            if self._new and self.until > self.time:
+                fresh = "not in the result that this run went on from, so began at initial values"
+                result.notes.append(f"{listing(self._new, 3)}: {fresh}.")
             if not result.finished:
                 result.notes.insert(0, f"The run is unfinished, at {time:g} of {self.until:g} s.")
             caveat = "" if recording.keeps_every_step else " (Judged at the kept times only.)"

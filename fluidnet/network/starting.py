@@ -1,26 +1,27 @@
 """Where a solve starts: first guesses for junctions, or the end of an earlier run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from fluidnet.compiling.memory import Floats
-from fluidnet.elements.lumps import Junction, Lump
+from fluidnet.elements.lumps import Junction, Lump, Plenum
 from fluidnet.elements.paths import Path
 from fluidnet.elements.pipes import Pipe, Reach
 from fluidnet.elements.valves import Regulator
 from fluidnet.errors import ModelError
 from fluidnet.network.filling import at_start
 from fluidnet.network.topology import Mask, Topology
-from fluidnet.properties.state import ENTHALPY, PRESSURE
+from fluidnet.properties.state import DENSITY, ENTHALPY, PRESSURE, TEMPERATURE
 from fluidnet.results.result import Checkpoint
 from fluidnet.solver import loops
 from fluidnet.solver.newton import Newton
 from fluidnet.solver.system import System
 
 _STANDARD = {"P": 101325.0, "T": 293.15}
+_SAMPLED = 500  # lumps, at most, whose states are compared with an earlier run's
 
 
 def guess_junctions(topology: Topology, newton: Newton, x: Floats, time: float) -> None:
@@ -129,15 +130,39 @@ def checkpoint(system: System, time: float, point: Floats, modes: Floats) -> Che
     return Checkpoint(time, {name: float((modes if m else point)[i]) for name, m, i in places})
 
 
-def restore(system: System, point: Floats, saved: Checkpoint) -> None:
-    """Take over what an earlier run left. Elements that it did not have keep their own start."""
-    matched = False
+def restore(system: System, point: Floats, saved: Checkpoint) -> list[str]:
+    """Take over what an earlier run left. Returns the elements that it did not have."""
+    matched, new = set(), []
     for name, is_mode, index in _state_places(system):
-        if name in saved.values:
-            matched = True
-            if is_mode:
-                system.data[system.modes[index]] = saved.values[name]
-            else:
-                point[index] = saved.values[name]
+        if name not in saved.values:
+            new.append(name.rpartition(".")[0])
+            continue
+        matched.add(name.rpartition(".")[0])
+        if is_mode:
+            system.data[system.modes[index]] = saved.values[name]
+        else:
+            point[index] = saved.values[name]
     if system.size and not matched:
         raise ModelError("start: that result shares no element with this network. Give its own.")
+    return [name for name in new if name not in matched]
+
+
+def check_same_fluids(
+    topology: Topology, system: System, x: Floats, saved: Checkpoint, earlier: Mapping[str, float]
+) -> None:
+    """A checkpoint holds enthalpies and fractions, which mean something else in another fluid."""
+    lumps = np.flatnonzero(topology.of(Lump) & ~topology.of((Junction, Plenum)))
+    if len(lumps):
+        system.evaluate(x, saved.time)
+    for number in lumps[:: 1 + len(lumps) // _SAMPLED]:
+        name, state = topology.elements[number].name, system.structure[number, loops.EXPOSED]
+        if f"{name}.enthalpy" not in saved.values:
+            continue
+        for key, place, unit in (("T", TEMPERATURE, "K"), ("density", DENSITY, "kg/m^3")):
+            was, now = earlier.get(f"{name}.{key}"), system.data[state + place]
+            if was is not None and not abs(now - was) <= 0.02 * was:
+                raise ModelError(
+                    f"start: {name} ended that run at {was:.5g} {unit}, but would go on from "
+                    f"{now:.5g} {unit}, as its fluid or those that can reach it have changed. "
+                    "Keep the same fluids, or give initial values in place of start."
+                )

@@ -9,6 +9,8 @@ from fluidnet.errors import ModelError, listing, suggestion
 from fluidnet.properties import curves, solid_data
 from fluidnet.properties.curves import curve_at, points
 
+_COLDEST, _HOTTEST, _SPECIFIC_HEAT, _CONDUCTIVITY = range(4)  # the places in a solid's block
+
 
 class Solid:
     """A material. Each property is needed only where an element uses it.
@@ -81,7 +83,9 @@ class Solid:
 
 @cache
 def _built(solid: Solid) -> tuple[int, Floats]:
-    block = curves.with_curves([], [solid._specific_heat, solid._conductivity])
+    block = curves.with_curves(
+        [*curves.limits(solid._conductivity)], [solid._specific_heat, solid._conductivity]
+    )
     return block.ctypes.data, block
 
 
@@ -120,19 +124,24 @@ def _named(text: str) -> Solid:
 
 def solid_specific_heat(address: float, T: float) -> float:
     """The specific heat, in J/(kg K), of the solid at an address."""
-    return curve_at(pointer(address)[0], T)[0]
+    return curve_at(pointer(address)[_SPECIFIC_HEAT], T)[0]
 
 
 def solid_energy(address: float, T: float) -> float:
     """The integral of specific heat from 0 K, in J/kg."""
-    return curve_at(pointer(address)[0], T)[2]
+    return curve_at(pointer(address)[_SPECIFIC_HEAT], T)[2]
 
 
 def solid_conductivity(address: float, T: float) -> float:
     """The conductivity in W/(m K)."""
-    return curve_at(pointer(address)[1], T)[0]
+    return curve_at(pointer(address)[_CONDUCTIVITY], T)[0]
+
+
+def beyond_conductivity(address: float, T: float) -> float:
+    """By how many kelvins a temperature lies outside the data on conductivity."""
+    return max(pointer(address)[_COLDEST] - T, T - pointer(address)[_HOTTEST])
 
 
 def conduction_integral(address: float, T: float) -> float:
     """The integral of conductivity from 0 K, in W/m."""
-    return curve_at(pointer(address)[1], T)[2]
+    return curve_at(pointer(address)[_CONDUCTIVITY], T)[2]

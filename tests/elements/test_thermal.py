@@ -72,3 +72,12 @@ def test_cooling_to_absolute_zero_is_an_error_that_keeps_the_run():
     with pytest.raises(fn.SolveError, match="block.*zero") as caught:
         net.simulate(200)
     assert caught.value.result.time[-1] == pytest.approx(100, abs=0.01)
+
+
+@pytest.mark.parametrize(("hot", "noted"), [(290, False), (900, True)])
+def test_a_conductor_beyond_its_materials_data_leaves_a_note(hot, noted):
+    net = fn.Network()
+    ends = net.add(fn.Boundary("a", T=hot)), net.add(fn.Boundary("b", T=80))
+    net.add(fn.Conductor("strut", *ends, material="Inconel718", area=1e-4, length=0.1))
+    note = "strut: the temperature left the range of the material's data."
+    assert net.steady().notes == [note] * noted

@@ -1,3 +1,7 @@
+import gc
+import pickle
+import weakref
+
 import pytest
 
 import fluidnet as fn
@@ -86,3 +90,69 @@ def test_a_misspelled_variable_gets_a_suggestion():
 def test_graph():
     graph = network(*plenums(), fn.Orifice("o", "a", "b", area=1)).graph()
     assert list(graph.edges) == [("a", "b", "o")]
+
+
+def test_a_misspelled_keyword_cannot_be_set_later():
+    class Hole(fn.Orifice):
+        def check(self):
+            super().check()
+            self.areas = [self.flow_area]  # its own methods may use any name
+
+    hole = Hole("hole", "a", "b", diameter=0.002)
+    hole.supplier = "stock"
+    for name in ("Cd", "diamter"):
+        with pytest.raises(fn.ModelError, match=f"hole: Hole has no keyword '{name}'. Did you"):
+            setattr(hole, name, 0.5)
+    with pytest.raises(fn.ModelError, match="cd: it is 60, but must be at most 2"):
+        hole.cd = 60
+
+
+def test_a_plain_attribute_given_as_a_keyword_says_how_to_declare_it():
+    class Leak(fn.Path):
+        size: float = 1e-6
+
+    with pytest.raises(fn.ModelError, match=r"size: float = fn\.parameter"):
+        Leak("leak", "a", "b", size=2e-6)
+
+
+@pytest.mark.parametrize("port", ["tank", "tank.inlet"])
+def test_a_wrong_port_lists_the_templates_own(port):
+    net = fn.Network()
+    net.add(fn.Tank("tank", propellant="LOX", diameter=1, length=1, wall_thickness=0.003))
+    net.add(fn.Plenum("supply", fluid="LOX", P=1e5, T=300))
+    net.add(fn.Orifice("hole", "supply", port, diameter=0.01))
+    with pytest.raises(fn.ModelError, match=r"pressurant, \S*vent, \S*fill, \S*drain"):
+        net.check()
+
+
+def test_asking_whether_a_name_exists_searches_for_no_spelling(monkeypatch):
+    net = fn.Network()
+    net.add(fn.Boundary("room", T=300))
+    result = net.steady()
+    with pytest.raises(KeyError, match="Did you mean 'room'") as caught:
+        result["roon.T"]
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    monkeypatch.setattr("fluidnet.network.catalog.suggestion", None)
+    assert "roon.T" not in result
+    assert result.final.get("room.Q") is None
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_building_a_large_network_leaves_the_garbage_collector_as_it_was(enabled):
+    class Litter:
+        pass
+
+    net, settings = fn.Network(), gc.get_threshold()
+    (gc.enable if enabled else gc.disable)()
+    try:
+        for index in range(20_000):
+            net.add(fn.Boundary(f"b{index}", T=300))
+            if index == 18_000:
+                litter = Litter()
+                litter.circle, seen = litter, weakref.ref(litter)
+                del litter
+        assert (gc.isenabled(), gc.get_threshold()) == (enabled, settings)
+        gc.collect()
+        assert seen() is None
+    finally:
+        gc.enable()

@@ -136,3 +136,29 @@ def test_a_steady_state_keeps_the_air_in_a_dead_end():
     net.add(fn.Volume("pocket", fluid="Air", P=1e5, T=300, volume=0.01))
     net.add(fn.Orifice("tap", "main", "pocket", diameter=0.002))
     assert net.steady().final["pocket.mass"] == approx(0.8 * 0.01 * 996.7, rel=0.01)
+
+
+def bottle(fluid, outside):
+    net = fn.Network()
+    net.add(fn.Volume("bottle", fluid=fluid, P=2e7, T=293, volume=0.05))
+    net.add(fn.Plenum("outside", fluid=outside, P=1e5, T=293))
+    net.add(fn.Orifice("hole", "bottle", "outside", diameter=0.002))
+    return net
+
+
+@pytest.mark.parametrize(
+    ("before", "after"), [(("N2", "N2"), ("He", "He")), (("N2", "He"), ("N2", "O2"))]
+)
+def test_an_earlier_result_does_not_start_other_fluids(before, after):
+    with pytest.raises(fn.ModelError, match=r"start: bottle ended .* Keep the same fluids"):
+        bottle(*after).simulate(11, start=bottle(*before).simulate(10))
+
+
+def test_an_earlier_result_starts_a_larger_network_with_a_note():
+    first, net = bottle("N2", "N2").simulate(10), bottle("N2", "He")
+    net.add(fn.Node("wall", T=250, capacity=10))
+    result = net.simulate(11, start=first)
+    assert result["bottle.T"][0] == approx(first.final["bottle.T"], rel=1e-6)
+    assert [note.split(",")[0] for note in result.notes] == [
+        "wall: not in the result that this run went on from"
+    ]
