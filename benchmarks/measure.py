@@ -1,6 +1,7 @@
 """Times one case in this process: `measure.py MODULE FUNCTION SIZE`. Prints a line of JSON.
 
-A small case runs first, so that imports and caches are warm for every solver alike.
+A small case runs first, so that imports and caches are warm for every solver alike. The case itself
+is then repeated for about three seconds, and the medians count.
 """
 
 import contextlib
@@ -26,7 +27,7 @@ def once(case, size):
 def measure(case, size):
     once(case, min(size, 10))
     runs = [once(case, size)]
-    while len(runs) < 9 and sum(build + solve for build, solve, _ in runs) < 0.5:
+    while len(runs) < 9 and sum(build + solve for build, solve, _ in runs) < 3.0:
         runs.append(once(case, size))
     builds, solves, answers = zip(*runs, strict=True)
     return {

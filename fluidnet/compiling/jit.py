@@ -17,6 +17,7 @@ from fluidnet.compiling import closure, memory
 from fluidnet.files import cache_folder
 
 ENABLED = os.environ.get("FLUIDNET_JIT", "1") != "0" and not numba.config.DISABLE_JIT
+_MACHINE_CODE = "__pycache__/*.nb[ic]"
 log = logging.getLogger("fluidnet")
 
 # What plain Python code raised while it was called by address, where nothing can be raised.
@@ -100,14 +101,15 @@ def _own_source() -> str:
 def _cached(function: Any, label: str, key: str, build: Callable[[Any, bool], Any]) -> Any:
     digest = hashlib.sha256(f"{closure.fingerprint(function)}{key}{_own_source()}".encode())
     name = f"{function.__name__.strip('<>_')}_{digest.hexdigest()[:24]}"
-    # Numba files machine code beside a function's source. An empty stand-in, named by content,
-    # gives each version its own entry, so processes that compile at once cannot mix them up.
-    folder = cache_folder("compiled")
-    stand_in, receipt = folder / f"{name}.py", folder / f"{name}.done"
+    # Numba files machine code beside a function's source. An empty stand-in, in a folder named by
+    # content, gives each version its own entry, so processes that compile at once cannot mix them.
+    folder = cache_folder("compiled") / name
+    stand_in, receipt = folder / "source.py", folder / "receipt"
 
     def attempt(keep: bool) -> Any:
         copy = closure.compilable(function, name)
         if keep:
+            folder.mkdir(exist_ok=True)
             with suppress(FileExistsError):
                 stand_in.touch(exist_ok=False)
             copy.__code__ = copy.__code__.replace(co_filename=str(stand_in), co_firstlineno=1)
@@ -119,7 +121,7 @@ def _cached(function: Any, label: str, key: str, build: Callable[[Any, bool], An
             raise NotCompilable(str(error)) from error
 
     def contents() -> str:
-        paths = sorted(folder.glob(f"__pycache__/{name}.*.nb[ic]"))
+        paths = sorted(folder.glob(_MACHINE_CODE))
         return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
     try:
@@ -127,7 +129,7 @@ def _cached(function: Any, label: str, key: str, build: Callable[[Any, bool], An
         if receipt.exists() and receipt.read_text(errors="replace") == contents():
             return attempt(True)
         log.info("Compiling %s (first use only)", label or function.__name__.strip("_"))
-        for path in folder.glob(f"__pycache__/{name}.*.nb[ic]"):
+        for path in folder.glob(_MACHINE_CODE):
             path.unlink(missing_ok=True)
         result = attempt(True)
         receipt.write_text(contents())

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fluidnet.compiling.memory import Floats
-from fluidnet.elements.lumps import Junction
+from fluidnet.elements.lumps import Junction, Volume
 from fluidnet.elements.paths import Path
 from fluidnet.errors import FluidnetError, SolveError, listing
 from fluidnet.expressions import Expression, corners
@@ -68,7 +68,8 @@ class Run:
     def _find_steady_state(self) -> None:
         system, size = self.system, self.system.size
         x, modes, fault = self.point[:size].copy(), system.data[system.modes], None
-        self.newton.substitute(x, self.time)
+        if self.assembly.topology.of(Volume).any():  # which paths shut them in?
+            self.newton.substitute(x, self.time)
         if not checks.has_closed_store(self.assembly.topology, self._shut()):
             try:
                 steady.solve_directly(self.newton, self.monitor, x, self.time)

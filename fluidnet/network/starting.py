@@ -33,10 +33,10 @@ def guess_junctions(topology: Topology, newton: Newton, x: Floats, time: float) 
     unset = np.isnan(x[P])
     x[P[unset]] = _STANDARD["P"]
     known = np.flatnonzero(topology.of(Lump) & ~topology.of(Junction))
-    if any(not isinstance(wire.source, str) for wire in system.wires):
+    if system.wires:
         newton.substitute(x.copy(), time)  # plenums may follow signals
-    else:
-        system.evaluate(x, time)
+    elif len(known):
+        system.evaluate_first(known[-1] + 1, x, time)
     states = system.structure[known, loops.EXPOSED]
     pressures, enthalpies = system.data[states + PRESSURE], system.data[states + ENTHALPY]
     labels = topology.parts(topology.of(Path))

@@ -23,6 +23,7 @@ TARGET = 1
 NONE = 2**32 - 1  # in place of a port, a saved state or a slot; in place of an unknown, the time
 
 NUDGE = 1.5e-8  # about the square root of the machine's precision
+_ROUNDING = 1e-15  # of a term: a smaller change is no reason to widen the pattern
 FINE = -1
 _BATCH = 64  # elements, whose rows stay in the fastest cache between one short loop and the next
 
@@ -117,7 +118,7 @@ def _differentiate(
                         slope, here = signs[k] * change * steps[j], slot - int(last - k)
                         if slots[here] != NONE:
                             slopes[slots[here]] += slope
-                        else:
+                        elif abs(change) > _ROUNDING * abs(data[terms[k, PLACE]]):
                             found[0, count], found[1, count] = here, unknown
                             found[2, count], found_slopes[count] = terms[k, TARGET], slope
                             count += 1

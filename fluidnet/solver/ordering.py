@@ -49,14 +49,11 @@ def plan(starts: Indices, rows: Indices, matrix: Floats) -> Plan:
 
     later, earlier = np.maximum(place[i], place[j]), np.minimum(place[i], place[j])
     by_later, spans = grouped(later, size)
-    moved, parents, counts = np.empty((3, size), np.int64)
-    tree = compiled(_tree, f"void({', '.join([_I] * 5)})", "the elimination tree")
-    tree(spans, earlier[by_later], moved, parents, counts)
+    moved, parents, counts, firsts = (np.empty(size + 1, np.int64) for _ in range(4))
+    tree = compiled(_tree, f"i8({', '.join([_I] * 6)})", "the elimination tree")
+    firsts = firsts[: tree(spans, earlier[by_later], moved, parents, counts, firsts) + 1]
     place = moved[place]
 
-    firsts = np.empty(size + 1, np.int64)
-    merge = compiled(_merge, f"i8({_I}, {_I}, {_I})", "the fronts")
-    firsts = firsts[: merge(parents, counts, firsts) + 1]
     count, lasts = len(firsts) - 1, firsts[1:] - 1
     fronts = np.append(np.repeat(np.arange(count), np.diff(firsts)), -1)
     parents, border_starts = fronts[parents[lasts]], np.append(0, counts[lasts].cumsum())
@@ -111,9 +108,12 @@ def _sparsest(rows: Indices, columns: Indices, size: int, weak: Any, blocks: Ind
     return place
 
 
-def _tree(spans: Any, earlier: Any, moved: Any, parents: Any, counts: Any) -> None:
-    """Find each pivot's parent and border size, renumbered so that a subtree has no gaps."""
-    size = len(moved)
+def _tree(spans: Any, earlier: Any, moved: Any, parents: Any, counts: Any, firsts: Any) -> int:
+    """Find each pivot's parent and border size, renumbered so that a subtree has no gaps.
+
+    Then group them into fronts, and return how many.
+    """
+    size = len(spans) - 1
     parent, count, seen = np.full(size, -1), np.zeros(size, np.int64), np.empty(size, np.int64)
     for k in range(size):
         seen[k] = k
@@ -130,10 +130,11 @@ def _tree(spans: Any, earlier: Any, moved: Any, parents: Any, counts: Any) -> No
         moved[k] = free[k] = free[parent[k]] - 1
         free[parent[k]] -= weight[k]
         parents[moved[k]], counts[moved[k]] = moved[parent[k]] if parent[k] >= 0 else -1, count[k]
+    return _merge(parents[:size], counts, firsts)
 
 
 def _merge(parents: Any, counts: Any, firsts: Any) -> int:
-    """Put a pivot in its last child's front, if that adds few zeros. Returns how many fronts."""
+    """Put a pivot in its last child's front, if that adds few zeros."""
     fronts, width, zeros = 0, 0, 0
     for k in range(len(parents)):
         joins = 0 < width < _WIDEST and parents[k - 1] == k
