@@ -1,7 +1,7 @@
 """How cost grows with size: `python benchmarks/scaling.py [--million]`.
 
 The chain runs at 1,000 to 100,000 volumes, each in a fresh process. With --million, so does the
-plate of a million nodes, which takes a quarter of an hour or more.
+plate of a million nodes, which takes a few minutes.
 """
 
 import multiprocessing
