@@ -112,10 +112,7 @@ class Specification:
 
     def one_of(self, *keys: str) -> str:
         """The one keyword of several that was given."""
-        given = []
-        for key in keys:
-            if getattr(self, key) is not None:
-                given.append(key)
+        given = [key for key in keys if getattr(self, key) is not None]
         if len(given) != 1:
             found = f"it has {listing(given)}" if given else "it has none"
             raise self.error(f"give exactly one of {listing(keys)}; {found}.")

@@ -138,7 +138,7 @@ class Volume(Lump):
     emptied: float = event()
 
     def check(self) -> None:
-        self.admit(self.fluid.species, self.fluid)
+        super().check()
         key = self.one_of("T", "quality", "h")
         own = self.__dict__
         own["enthalpy"] = self.given_state(self.P, key, own[key]).h

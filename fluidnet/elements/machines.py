@@ -10,9 +10,8 @@ from fluidnet.elements.paths import Path
 from fluidnet.expressions import Expression, Table
 from fluidnet.expressions.machine import lookup
 from fluidnet.properties.state import State, at_enthalpy, expand, saturated_at
-from fluidnet.units import dimension
+from fluidnet.units import STANDARD_GRAVITY, dimension
 
-_STANDARD_GRAVITY = 9.80665  # heads are quoted at this, whatever the vehicle's acceleration
 # Of a curve's height, lost over its width: this shares the flow between machines on flat curves.
 _TILT = 1e-7
 _LEAST_EFFICIENCY = 0.02
@@ -154,7 +153,7 @@ class Pump(Machine):
         rise = along_curve(self.curve, 0.0, self.volume_flow, speed)
         if not math.isnan(self.rated_density):
             rise *= (a.density if rise > 0.0 else density) / self.rated_density
-        self.pressure_rise, self.head = rise, rise / (density * _STANDARD_GRAVITY)
+        self.pressure_rise, self.head = rise, rise / (density * STANDARD_GRAVITY)
         self.extrapolated = self.off_curve(self.curve, speed)
 
         self.power = 0.0
@@ -169,7 +168,7 @@ class Pump(Machine):
         self.shaft_power = self.power
 
         boiling, inlet = saturated_at(a, a.T, 0.0), self.pressure_b + self.pressure_drop
-        available = (inlet - boiling.P) / (a.density * _STANDARD_GRAVITY)
+        available = (inlet - boiling.P) / (a.density * STANDARD_GRAVITY)
         self.npsh_available = available if boiling.outside <= 0.0 else math.nan
         self.npsh_margin = self.npsh_available - self.npsh_required * speed * speed
         self.cavitates = 1.0 if speed > 0.0 and self.npsh_margin < 1e-3 and flow > 0.0 else -1.0

@@ -138,11 +138,11 @@ class Pipe(Bore, Duct):
         per_reynolds = viscosity / self.diameter
         reynolds, roughness = flux / per_reynolds, self.roughness / self.diameter
         known = self.last_friction
-        if known[0] == reynolds and known[1] == roughness and known[2]:
-            return 0.5 * flux * per_reynolds * known[2]
-        product = laws.darcy_times_reynolds(reynolds, roughness)
-        if self.probing != NUDGED:
-            known[0], known[1], known[2] = reynolds, roughness, product
+        product = known[2]
+        if not (product and known[0] == reynolds and known[1] == roughness):
+            product = laws.darcy_times_reynolds(reynolds, roughness)
+            if self.probing != NUDGED:
+                known[0], known[1], known[2] = reynolds, roughness, product
         return 0.5 * flux * per_reynolds * product
 
     def slip_factor(self, flux: float, upstream: State, lower: float) -> float:

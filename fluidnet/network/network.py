@@ -17,9 +17,9 @@ from fluidnet.network.recording import Recording
 from fluidnet.network.run import Run
 from fluidnet.network.saving import Extras, Saver
 from fluidnet.results.result import File, Result
+from fluidnet.units import STANDARD_GRAVITY
 
 Added = TypeVar("Added", bound=Component)
-STANDARD_GRAVITY = 9.80665
 _MOST_TIMES = 10_000_000
 _NO_EXTRAS = Extras()
 

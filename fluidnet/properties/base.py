@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from fluidnet.compiling import jit
-from fluidnet.compiling.memory import Floats, address_of, call, scratch
+from fluidnet.compiling.memory import Floats, scratch
 from fluidnet.errors import ModelError
 from fluidnet.properties import state as protocol
 from fluidnet.properties.curves import number
@@ -61,10 +61,9 @@ class Fluid:
         fractions: Any = None,
     ) -> State:
         """The state given by P with one of T, h and quality, or by T with quality."""
-        others = (T is not None) + (h is not None) + (quality is not None)
-        if not (others == 1 if P is not None else others == 2 and h is None):
-            given = {"P": P, "T": T, "h": h, "quality": quality}
-            names = [name for name, value in given.items() if value is not None]
+        given = {"P": P, "T": T, "h": h, "quality": quality}
+        names = [name for name, value in given.items() if value is not None]
+        if len(names) != 2 or (P is None and names != ["T", "quality"]):
             raise ModelError(
                 f"{' and '.join(names) or 'nothing'} cannot fix a state. "
                 "Give P with one of T, h and quality, or T with quality."
@@ -107,16 +106,10 @@ class Fluid:
         """The fluid's unchecked answer to a request."""
         shares = self.fractions if fractions is None else tuple(fractions)[: protocol.MAX_SPECIES]
         buffer = scratch()  # zeros, in plain Python
-        address, block = _built(self)
-        buffer[protocol.FLUID], buffer[protocol.FIRST], buffer[protocol.SECOND] = (
-            address,
-            first,
-            second,
-        )
+        buffer[protocol.FLUID] = self.address
         buffer[protocol.FRACTIONS : protocol.FRACTIONS + len(shares)] = shares
         before = jit.raised[-1:]
-        if not call(block[FUNCTION], address, request, address_of(buffer)):
-            buffer[protocol.DENSITY] = buffer[protocol.TEMPERATURE] = math.nan
+        protocol.ask(buffer, request, first, second)
         if jit.raised[-1:] != before:
             raise jit.raised.pop()
         return protocol.read_state(buffer[: protocol.STATE_SIZE])

@@ -10,8 +10,8 @@ from fluidnet.properties import curves
 from fluidnet.properties import state as at
 from fluidnet.properties.base import HEADER_SIZE, Fluid
 from fluidnet.properties.curves import curve_at, is_constant, points, with_curves
+from fluidnet.units import ATMOSPHERE
 
-ATMOSPHERE = 101325.0  # the pressure at which the density is given
 DEFAULT_SPECIFIC_HEAT = 4184.0  # J/(kg K), water's
 
 _DENSITY, _VISCOSITY, _SPECIFIC_HEAT, _SOUND_SPEED = range(HEADER_SIZE, HEADER_SIZE + 4)
@@ -74,7 +74,7 @@ class Liquid(Fluid):
 
 
 def _density(fluid: int, P: float, T: float) -> tuple[float, float, float]:
-    """The density, its slope with temperature, and the speed of sound."""
+    """The density, its slope with temperature, and the speed of sound. It is given at 1 atm."""
     density, slope, _ = curve_at(pointer(fluid)[_DENSITY], T)
     speed, speed_slope, _ = curve_at(pointer(fluid)[_SOUND_SPEED], T)
     if math.isnan(speed):

@@ -16,8 +16,8 @@ from fluidnet.elements.ties import Correlation, Tie
 from fluidnet.expressions import maximum, where
 from fluidnet.network.filling import at_start, first_state
 from fluidnet.results.pictures import History, Picture, Profile
+from fluidnet.units import ATMOSPHERE
 
-_ATMOSPHERE = 101325.0
 _PATH_KEYWORDS = frozenset(pipes.Bore.keywords)
 
 
@@ -146,7 +146,7 @@ class Pipe(pipes.Bore, Template, metaclass=_Choosing):
         for number, contents in enumerate(self._contents(known, 0.0), 1):
             volume = self.flow_area * self.pitch
             if self.youngs_modulus is not None:
-                volume = volume * (1 + self.stretch * (self[f"cell{number}.P"] - _ATMOSPHERE))
+                volume = volume * (1 + self.stretch * (self[f"cell{number}.P"] - ATMOSPHERE))
             cell = Volume(
                 f"cell{number}",
                 volume=volume,
@@ -190,7 +190,7 @@ class Pipe(pipes.Bore, Template, metaclass=_Choosing):
             heat = {"h": first_state(alike[0]).h}
         guesses = [end.P for end in self.joined if type(end.P) is float and not at_an_end]
         given = guesses if self.P is None else [self.P]
-        ends = given or [first_state(lump).P for lump in known] or [_ATMOSPHERE]
+        ends = given or [first_state(lump).P for lump in known] or [ATMOSPHERE]
         weight = gravity * first_state(known[0]).density if len(known) == 1 and not given else 0.0
         for number in range(1, self.segments + 1):
             P = ends[0] + (number - 0.5) / self.segments * (ends[-1] - ends[0])

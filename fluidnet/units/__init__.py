@@ -10,11 +10,13 @@ from fluidnet.units.convert import (
     to_si,
 )
 from fluidnet.units.display import display_unit, readable, si_unit
-from fluidnet.units.names import DIMENSIONLESS, Dimension, Unit
+from fluidnet.units.names import ATMOSPHERE, DIMENSIONLESS, STANDARD_GRAVITY, Dimension, Unit
 from fluidnet.units.reading import parse_unit
 
 __all__ = [
+    "ATMOSPHERE",
     "DIMENSIONLESS",
+    "STANDARD_GRAVITY",
     "Dimension",
     "Measure",
     "Unit",

@@ -14,7 +14,8 @@ Dimension = tuple[float, ...]  # the powers of BASE_UNITS
 BASE_UNITS = ("kg", "m", "s", "K", "mol", "A")
 PINT_DIMENSIONS = ("[mass]", "[length]", "[time]", "[temperature]", "[substance]", "[current]")
 DIMENSIONLESS: Dimension = (0, 0, 0, 0, 0, 0)
-ATMOSPHERE = 101325.0
+ATMOSPHERE = 101325.0  # Pa
+STANDARD_GRAVITY = 9.80665  # m/s^2; heads are quoted at this, whatever the vehicle's acceleration
 _MOST_REMEMBERED = 2000
 
 

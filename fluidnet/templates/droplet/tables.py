@@ -12,8 +12,8 @@ from fluidnet.properties.base import GAS_CONSTANT, LIQUID_BY_TEMPERATURE, Fluid
 from fluidnet.properties.equilibrium import PhaseEquilibrium, constants
 from fluidnet.properties.real import RealFluid, pressure_text
 from fluidnet.properties.state import BY_ENTHALPY, BY_SATURATION_TEMPERATURE, BY_TEMPERATURE, State
+from fluidnet.units import ATMOSPHERE
 
-ATMOSPHERE = 101325.0
 _LEAST_LATENT = 0.01  # at a critical point, as a share of the cold liquid's
 _WIDTH = 13  # a row: the argument, then six values, each with its slope
 

@@ -9,11 +9,11 @@ from fluidnet.expressions import clip
 from fluidnet.results.pictures import History, Map, Picture
 from fluidnet.templates.tank import grid
 from fluidnet.templates.tank.start import boiling_range
+from fluidnet.units import STANDARD_GRAVITY
 
 if TYPE_CHECKING:
     from fluidnet.templates.tank.template import Tank
 
-_STANDARD_GRAVITY = 9.80665
 _FOREIGN = 0.05  # of a gas layer's mass
 
 
@@ -45,7 +45,7 @@ def publish(tank: "Tank") -> None:
     publish("outlet_temperature", liquids[0]["T"], "K")
     publish("outlet_pressure", tank["drain.P"], "Pa")
     margin = tank["drain.P"] - liquids[0]["vapor_pressure"]
-    publish("npsh", margin / (liquids[0]["density"] * _STANDARD_GRAVITY), "m")
+    publish("npsh", margin / (liquids[0]["density"] * STANDARD_GRAVITY), "m")
     if tank.temperature_limit is not None:
         publish("unusable_mass", partial(_unusable, tank), "kg")
 

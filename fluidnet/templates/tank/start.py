@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 from fluidnet.errors import ModelError
 from fluidnet.properties.fluids import Fluid, Mixture, RealFluid
 from fluidnet.properties.state import State
+from fluidnet.units import ATMOSPHERE
 
-_ATMOSPHERE, _ROOM = 101325.0, 293.15
+_ROOM = 293.15
 NEARLY_CRITICAL = 0.98  # of the critical pressure, above which nothing boils
 
 
@@ -28,7 +29,7 @@ def storage_temperature(propellant: Fluid) -> float:
     lowest, highest = boiling_range(propellant)
     if not highest:
         return _ROOM
-    boils = propellant.state(P=max(_ATMOSPHERE, lowest), quality=0.0).T
+    boils = propellant.state(P=max(ATMOSPHERE, lowest), quality=0.0).T
     if boils < _ROOM < propellant.state(P=highest, quality=0.0).T:
         raise ModelError(
             f"its {propellant.name} may be chilled, or at a room's temperature under its own "
@@ -45,7 +46,7 @@ def starting_states(tank: Any) -> Start:
         raise ModelError(f"{propellant.name} has no vapor to fill the ullage. Give a gas.")
     if P is None:
         alone = pressurant is None and T is not None
-        P = propellant.state(T=T, quality=0.0).P if alone else _ATMOSPHERE
+        P = propellant.state(T=T, quality=0.0).P if alone else ATMOSPHERE
     liquid = _liquid(tank, P, T, pressurant is None)
     gas_T = tank.ullage_temperature
     if gas_T is None:
@@ -92,7 +93,7 @@ def _liquid(tank: Any, P: float, T: float | None, alone: bool) -> State:
         return boiling
     if T is None:  # an empty tank's trace of liquid may have any temperature
         T = min(storage_temperature(propellant) if tank.initial_fill else _ROOM, boiling.T)
-        T = min(T, propellant.state(P=max(_ATMOSPHERE, lowest), quality=0.0).T)
+        T = min(T, propellant.state(P=max(ATMOSPHERE, lowest), quality=0.0).T)
     if T > boiling.T + 0.01 and tank.initial_fill:
         raise ModelError(
             f"at {P:.5g} Pa its {propellant.name} boils at {boiling.T:.5g} K, which is below "
