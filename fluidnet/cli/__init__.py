@@ -75,7 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _leave_garbage() -> None:
     """Skip the last collection, but free KLU's factors, which would be reported as leaks."""
-    if linear := sys.modules.get("fluidnet.solver.linear"):
+    if linear := sys.modules.get("fluidnet.solver.linear.factors"):
         for factors in gc.get_referrers(linear.KLU):
             if type(factors) is linear.KLU:
                 vars(factors).clear()

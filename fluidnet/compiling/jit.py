@@ -4,6 +4,7 @@ import ctypes
 import hashlib
 import logging
 import os
+import re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,6 +19,9 @@ from fluidnet.files import cache_folder
 
 ENABLED = os.environ.get("FLUIDNET_JIT", "1") != "0" and not numba.config.DISABLE_JIT
 _MACHINE_CODE = "__pycache__/*.nb[ic]"
+_KINDS = {"F": "f8", "N": "i8", "U": "u4", "B": "b1"}
+_ARRAYS = {letter: f"{kind}[::1]" for letter, kind in _KINDS.items()}
+_ARRAYS |= {2 * letter: f"{kind}[:, ::1]" for letter, kind in _KINDS.items()}
 log = logging.getLogger("fluidnet")
 
 # What plain Python code raised while it was called by address, where nothing can be raised.
@@ -72,23 +76,46 @@ def python_address(function: Callable[[int, int, int], float]) -> int:
     return address
 
 
-@cache
-def compiled(
-    function: Callable[..., Any], signature: str, label: str = "", any_order: bool = False
-) -> Callable[..., Any]:
-    """A compiled function for Python to call, with exactly the types of a Numba signature.
+def compiled(signature: str, label: str, any_order: bool = False) -> Callable[[Any], Any]:
+    """Decorates a module's function, for Python to call. It compiles on its first call.
 
-    With `any_order`, sums may be regrouped, so that they can use vector instructions.
+    The signature is Numba's, with the letters of `_ARRAYS` for contiguous arrays. With `any_order`,
+    sums may be regrouped, so that they can use vector instructions.
     """
-    if not ENABLED:
-        return function
+    signature = re.sub(r"\b[A-Z]{1,2}\b", lambda found: _ARRAYS[found[0]], signature)
 
     def build(copy: Any, keep: bool) -> Any:
         options: Any = {"error_model": "numpy", "no_cfunc_wrapper": True}
         options["fastmath"] = {"contract", "reassoc"} if any_order else False
         return numba.njit(signature, cache=keep, **options)(copy)
 
-    return _cached(function, label, f"{signature}{any_order}", build)
+    def decorate(function: Any) -> Any:
+        @cache
+        def native() -> Any:
+            made = _cached(function, label, f"{signature}{any_order}", build)
+            function.__globals__[function.__name__] = made  # later calls go straight to it
+            return made
+
+        return (lambda *arguments: native()(*arguments)) if ENABLED else function
+
+    return decorate
+
+
+def refusal(error: Exception) -> str:
+    """Why Numba would not compile an element's equations, in a line."""
+    text = re.sub(r"\x1b\[\d*m", "", str(error))
+    if found := re.search(r"Untyped global name '(\w+)'", text):
+        if found[1] == "super":
+            return "it uses super(). Write Parent.method(self, ...) instead."
+        return f"it uses {found[1]}, which is not a number, a tuple, an array or a plain function."
+    if found := re.search(
+        r"(?:Unknown attribute|Cannot resolve setattr:.*?\.)\W*(\w+)\W+(?:of type row|=)", text
+    ):
+        return f"self.{found[1]} is not a declared numeric field, a number or a plain method."
+    lines = text.splitlines()
+    telling = [x for x in lines if re.search("Untyped|Unknown|not supported|[Uu]nsupported", x)]
+    plain = [x for x in lines if x.strip() and not x.startswith("Failed in")]
+    return re.sub(r" of type row\w+", "", (telling or plain or [repr(error)])[0].strip())[:160]
 
 
 @cache

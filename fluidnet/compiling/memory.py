@@ -17,6 +17,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
 Pointer = Any  # indexed like a C array of doubles
 
 SCRATCH_SIZE = 64

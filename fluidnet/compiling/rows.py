@@ -12,7 +12,25 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, overload_method, register_model
 
 from fluidnet.compiling import closure
-from fluidnet.compiling.memory import POINTER_TYPE
+from fluidnet.compiling.memory import POINTER_TYPE, pointer
+
+
+def python_row(cls: type, places: Mapping[str, tuple[int, bool]]) -> type:
+    """A subclass for plain Python, whose instances hold a `_row` and its address `_at`."""
+
+    def number(offset: int) -> property:
+        def write(self: Any, value: float) -> None:
+            self._row[offset] = float(value)
+
+        return property(lambda self: self._row[offset], write)
+
+    def array(offset: int) -> property:
+        return property(lambda self: pointer(self._at + 8 * offset))
+
+    made = type(cls.__name__, (cls,), {"__setattr__": object.__setattr__})
+    for name, (offset, is_array) in places.items():
+        setattr(made, name, (array if is_array else number)(offset))
+    return made
 
 
 def row_reader(

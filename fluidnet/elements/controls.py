@@ -3,14 +3,13 @@
 import math
 from typing import Any
 
-from fluidnet.elements.element import NUDGED, STORING
+from fluidnet.elements.element import STORING
 from fluidnet.elements.fields import derived, event, mode, output, parameter, unknown
 from fluidnet.elements.logic import checker
 from fluidnet.elements.signals import Source
 from fluidnet.expressions import Expression, as_expression
 
 _FASTEST_TRACKING = 1e3  # 1/s, for a controller with no proportional gain to set the pace
-_STRIDE = 0.2  # of the span between the limits
 _FILTER_RATIO = 10.0  # the derivative time over that of its filter
 
 
@@ -65,6 +64,8 @@ class PID(Smoothing):
     measurement. A steady solve finds the value that meets the set point, or the limit nearest it.
     """
 
+    has_kinks = True
+
     measurement: Any = parameter(None, doc='What is controlled, such as "tank.P"')
     set_point: float = parameter(None, report=True)
     kp: float = parameter(None, 0.0, difference=True, doc="Proportional gain")
@@ -80,7 +81,6 @@ class PID(Smoothing):
     storing: float = derived(STORING)
     integral: float = unknown(None, "integral", scale="scale", stored={"integral": 1})
     integrand: float = output(rate={"integral": 1})
-    base_integral: float = output()
     deviation: float = output(report="error")
 
     def check(self) -> None:
@@ -136,11 +136,3 @@ class PID(Smoothing):
         tracking = abs(self.ki / self.kp) if self.kp else _FASTEST_TRACKING
         weight = 1.0 if self.storing else 1e-3
         self.integrand = weight * self.ki * error + tracking * (value - wanted)
-        if self.probing != NUDGED:
-            self.base_integral = self.integral
-        elif not self.storing and self.maximum > self.minimum:
-            # A slope that fades with the error keeps each of Newton's steps within a stride.
-            stride = _STRIDE * (self.maximum - self.minimum)
-            self.integrand -= (
-                abs(weight * self.ki * error) * (self.integral - self.base_integral) / stride
-            )

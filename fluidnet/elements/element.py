@@ -12,9 +12,6 @@ GRAVITY = Variable("network.gravity")  # the network's acceleration, downward
 STEADY = Variable("network.steady")  # 1 while a steady state is sought, else 0
 STORING = Variable("network.storing")  # 0 while the stored terms are left out, else 1
 
-# Values of `probing`: a plain evaluation, the base point of a derivative, and a nudged point.
-PLAIN, BASE, NUDGED = 0.0, 1.0, 2.0
-
 
 class Stop(Exception):
     """Raised by `switch` to end a run early, without fault. The message says why."""
@@ -41,12 +38,12 @@ class Element(Component):
     absorbs: ClassVar[tuple[str, ...]] = ()  # equations whose terms leave the network here
     # Unknowns whose equation reads `value - unknown = 0`, so that substitution gives a first guess.
     explicit: ClassVar[tuple[str, ...]] = ()
+    has_kinks: ClassVar[bool] = False  # whether slopes taken in one `regime` are useless in another
 
     # Fields left out of the system: unknowns keep their values, and outputs add no terms.
     held: frozenset[str] = frozenset()
     element: Any
 
-    probing: float = output()  # set by the solver
     regime: float = output()  # derivatives are taken on the side where this does not change
 
     if TYPE_CHECKING:  # their arguments are the ports, which differ from class to class

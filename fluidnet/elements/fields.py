@@ -13,6 +13,15 @@ REQUIRED: Any = object()
 ANY_SIZE = -1
 Terms = Mapping[str, float]
 
+# What a field may act as. This is all that the solver knows of what a number means.
+PRESSURE = "pressure"  # a lump's unknown, whose equation sums the flows
+CONTENT = "content"  # a lump's unknown that flows carry: its enthalpy, or a fraction
+FLOW = "flow"  # a path's unknown
+DRIVE = "drive"  # an output: the pressure difference, less the head, that drives that flow
+LOSS = "loss"  # an output: the part of it that the flow loses
+ADMITTANCE = "admittance"  # an output: the flow that each pascal of a sound wave drives
+LIFT = "lift"  # an output of a path that passes no flow backward
+
 
 @dataclass(eq=False)
 class Field:
@@ -45,6 +54,7 @@ class Field:
     positive: bool = False
     tested: bool | str = False  # or a field that is nonzero where it is
     follows: bool = False  # a rate of change, which has converged once the rest have
+    acts_as: str = ""
     origin: tuple[str, str] = ("", "")
 
     def __post_init__(self) -> None:

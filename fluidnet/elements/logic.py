@@ -65,7 +65,7 @@ def _as_flag(condition: Any) -> Any:
 
 
 def checker(expressions: Iterable[Any]) -> Any:
-    """Zero, but made of expressions, so that the network checks their units and finds corners."""
+    """Zero, but made of expressions, so that the network checks their units."""
     parts = [each for each in expressions if isinstance(each, Expression)]
     return Call("and", [Constant(0.0), *parts]) if parts else 0.0
 
@@ -89,6 +89,10 @@ class Logic(Element):
             names += reads
         self.programs = np.concatenate([np.array(starts, float), *programs])
         self.inputs, self.conditions = [Variable(name) for name in names], checker(stated)
+
+    def followed(self) -> list[Expression]:
+        """The expressions whose changes in time it must not miss."""
+        return list(self.conditions.arguments) if isinstance(self.conditions, Call) else []
 
     def group_key(self) -> tuple[type[Element], int]:
         return type(self), len(self.inputs)
@@ -209,6 +213,20 @@ class Sequence(Logic, Source):
             ]
         self.count = float(len(self.steps))
         self.load(expressions, [x for s in self.steps for x in (s.value, _as_flag(s.until))])
+
+    def values(self) -> list[Expression]:
+        """For each step, its value while it lasts and otherwise zero."""
+        steps = enumerate(self.steps, 1)
+        return [self._during(n, n if step.value is None else step.value) for n, step in steps]
+
+    def followed(self) -> list[Expression]:
+        steps = enumerate(self.steps, 1)
+        ends = [self._during(n, step.until) for n, step in steps if step.until is not None]
+        return self.values() + ends
+
+    def _during(self, number: int, value: Any) -> Expression:
+        current = Call("equal", [Variable(f"{self.name}.step"), Constant(float(number))])
+        return Call("if", [current, as_expression(value), Constant(0.0)])
 
     def equations(self) -> None:
         first = 3 * int(min(self.step, self.count) - 1.0)

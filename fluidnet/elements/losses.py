@@ -5,8 +5,7 @@ from typing import ClassVar
 
 from fluidnet.correlations import friction
 from fluidnet.correlations.duct import passage
-from fluidnet.elements.element import BASE, NUDGED
-from fluidnet.elements.fields import derived, output, parameter
+from fluidnet.elements.fields import LOSS, derived, output, parameter
 from fluidnet.elements.paths import Path
 from fluidnet.expressions import Expression
 from fluidnet.properties.state import State, with_pressure
@@ -27,9 +26,7 @@ class Resistance(Path):
 
     typical_flow: float = derived(1e-6)
     # A term apart from the pressure difference, whose rounding would swamp its slopes.
-    lost: float = output(rate={"momentum": -1})
-    base_loss: float = output()
-    chord: float = output()
+    lost: float = output(rate={"momentum": -1}, acts_as=LOSS)
 
     def check(self) -> None:
         if type(self).pressure_loss is Resistance.pressure_loss:
@@ -39,49 +36,13 @@ class Resistance(Path):
         """The pressure lost from a to b, in Pa."""
         raise NotImplementedError
 
-    def is_algebraic(self) -> bool:
-        """Whether the loss must equal the pressure difference, with no inertia between them."""
-        return True
-
-    def store(self, flow: float) -> None:
+    def store(self, flow: float, a: State, b: State) -> None:
         """Set the stored terms, if there are any."""
 
     def balance(self, flow: float, a: State, b: State) -> float:
-        drop = a.P - b.P
-        self.store(flow)
-        if self.probing == NUDGED and self.chord > 0.0 and flow != self.base_flow:
-            self.lost = self.base_loss + self.chord * (flow - self.base_flow)
-            return drop
-        if self.probing == BASE:
-            self.base_flow, self.chord = flow, 0.0
-            if self.is_algebraic():
-                self.find_chord(flow, a, b)
+        self.store(flow, a, b)
         self.lost = self.pressure_loss(flow, a, b)
-        if self.probing == BASE:
-            self.base_loss = self.lost
-        return drop
-
-    def find_chord(self, flow: float, a: State, b: State) -> None:
-        """Far from the answer, aim Newton's step at the flow that the present drop would drive.
-
-        The tangent of a square law overshoots a thousandfold from rest, and then only halves.
-        """
-        drop, lost = a.P - b.P, self.lost
-        if flow != 0.0 and abs(drop - lost) <= 0.02 * abs(lost):
-            return
-        aim, there = flow, lost
-        if not there * drop > 0.0:
-            aim = math.copysign(max(abs(flow), self.typical_flow), drop if drop else -flow)
-            there = self.pressure_loss(aim, a, b)
-        for _ in range(12):
-            if not there * drop > 0.0:
-                break
-            aim *= math.sqrt(drop / there)
-            there = self.pressure_loss(aim, a, b)
-            if 0.7 < there / drop < 1.4:
-                break
-        if aim != flow:
-            self.chord = (there - lost) / (aim - flow)
+        return a.P - b.P
 
 
 class Duct(Resistance):

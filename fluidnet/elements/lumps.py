@@ -6,8 +6,18 @@ from typing import Any, ClassVar
 
 from fluidnet.compiling.memory import Pointer
 from fluidnet.elements import fields
-from fluidnet.elements.element import GRAVITY, STEADY, STORING, Element
-from fluidnet.elements.fields import derived, event, initial, output, parameter, setting, unknown
+from fluidnet.elements.element import GRAVITY, STORING, Element
+from fluidnet.elements.fields import (
+    CONTENT,
+    PRESSURE,
+    derived,
+    event,
+    initial,
+    output,
+    parameter,
+    setting,
+    unknown,
+)
 from fluidnet.errors import ModelError, SolveError
 from fluidnet.expressions import Expression, Table
 from fluidnet.properties import state as buffer
@@ -36,13 +46,16 @@ class Lump(Element):
     exposed_from: ClassVar[tuple[str, ...]] = ("P", "enthalpy", "fraction")
     read = staticmethod(read_state)
     held = _FRACTIONS
+    has_kinks = True
 
     fluid: Any = setting("fluid", in_row=False, doc="Initial contents")
     elevation: float = parameter("m", 0.0, doc="Height, for the head along its paths")
 
-    P: float = unknown("Pa", "mass", scale=100.0, positive=True)
-    enthalpy: float = unknown("J/kg", "energy", scale=1e5, report=False)
-    fraction: Pointer = unknown("", "species", size=OTHERS, scale=1.0, report=False)
+    P: float = unknown("Pa", "mass", scale=100.0, positive=True, acts_as=PRESSURE)
+    enthalpy: float = unknown("J/kg", "energy", scale=1e5, report=False, acts_as=CONTENT)
+    fraction: Pointer = unknown(
+        "", "species", size=OTHERS, scale=1.0, report=False, acts_as=CONTENT
+    )
     state: Pointer = output(size=STATE_SIZE, report=_REPORTS)
     # `ask` writes its arguments and its answer just past the state.
     arguments: Pointer = output(size=3)
@@ -116,6 +129,7 @@ class Volume(Lump):
         above=0,
         scale=100.0,
         positive=True,
+        acts_as=PRESSURE,
         tested="compressible",
         doc="Initial pressure",
     )
@@ -174,6 +188,8 @@ class Volume(Lump):
 class Junction(Lump):
     """A point where paths meet. It stores nothing, so what flows in flows out."""
 
+    starves: ClassVar[bool] = True  # whether a column of liquid can pull away from it
+
     heat: float = _heat()
     P: float = unknown(
         "Pa",
@@ -183,22 +199,14 @@ class Junction(Lump):
         above=0,
         scale=100.0,
         positive=True,
+        acts_as=PRESSURE,
         doc="First guess, kept if the junction is trapped",
     )
     keeps: float = derived(0.0)
     size: float = output("m^3", report="volume")
-    steady: float = derived(STEADY)
-    parted: float = fields.watch(
-        "the liquid flashed below its triple point, where its properties are extrapolated. If a "
-        "column separates here, its slam back is missing, as a junction holds no cavity"
-    )
 
     def equations(self) -> None:
         self.find_state(buffer.BY_ENTHALPY, self.enthalpy)
-        # A moving column does this for an instant, as the valve behind it shuts.
-        self.parted = -1.0
-        if self.outside > 0.0 and self.regime == 1.0 and not self.steady:
-            self.parted, self.outside = self.outside, -_EDGE
 
 
 class Plenum(Lump):

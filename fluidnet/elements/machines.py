@@ -75,6 +75,9 @@ class Machine(Path):
         # From the far end, Newton's method finds the stable side of a curve that has a hump.
         self.__dict__.update(current=1e3 * float(x[-1]), typical_flow=float(x[-1]))
 
+    def idle_contact(self) -> float:
+        return 1e-3  # its typical flow is the curve's, which in a gas is the whole flow
+
     def measure(self, flow: float, a: State, b: State) -> float:
         """Report the volume flow, and return the upstream density."""
         density = a.density if flow >= 0.0 else b.density

@@ -4,19 +4,24 @@ import math
 from typing import ClassVar
 
 from fluidnet.compiling.memory import Pointer
-from fluidnet.elements.element import BASE, GRAVITY, NUDGED, Element
-from fluidnet.elements.fields import derived, inherited, output, parameter, unknown
+from fluidnet.correlations.phases import ramp
+from fluidnet.elements.element import GRAVITY, Element
+from fluidnet.elements.fields import DRIVE, FLOW, derived, inherited, output, parameter, unknown
 from fluidnet.elements.lumps import OTHERS, Lump
 from fluidnet.properties.state import State, with_pressure
 
-# Flow laws are linear where the drop is under this fraction of the pressure, because a square
-# root has no slope at zero.
-LINEAR_BAND = 1e-6
-# kg/s. With flows below this, a lump without storage takes the mean of its neighbors.
-STAGNANT = 1e-9
-_THROUGH_SHUT = 1e-20
+# Where the drop is under this fraction of the pressure, a flow law is solved for the drop instead,
+# because a square root has no slope at zero.
+SMALL_DROP = 1e-6
+_LEAST_DROP = 1e-3  # Pa, below which every law turns linear
+# Of a path's typical flow. With less, a lump without storage takes the mean of its neighbors.
+_STAGNANT, _THROUGH_SHUT = 1e-6, 1e-17
+_LEAST_TYPICAL = 1e-4  # kg/s, for a path that does not give its size
 # Heavy fluid under light lets nothing through; this much of the drive keeps the law sloping.
 _SEEPAGE = 1e-4
+_ALIKE = 3e-4  # densities that differ by less than this share form no layers
+_STIRRING = 1e-4  # m/s
+_TURNING = 1e-3  # m/s, within which the fluid that fills a path changes with the flow's direction
 
 
 class Path(Element):
@@ -41,7 +46,9 @@ class Path(Element):
         rate={"a.mass": -1, "b.mass": 1},
         total="total_mass",
         scale="typical_flow",
+        acts_as=FLOW,
     )
+    driving_drop: float = output(acts_as=DRIVE)
     pressure_drop: float = output("Pa")
     pressure_b: float = output()
     imbalance: float = output(rate={"momentum": 1})
@@ -52,11 +59,9 @@ class Path(Element):
     energy_b: float = output(rate={"b.energy": 1})
     species_a: Pointer = output(size=OTHERS, rate={"a.species": 1})
     species_b: Pointer = output(size=OTHERS, rate={"b.species": 1})
-    base_flow: float = output()
-    base_shut: float = output()
-    slope_factor: float = output()
 
     typical_flow: float = derived(1e-9)
+    cushioned: float = derived()  # 1 if a volume can take up its flow
     gravity: float = derived(GRAVITY)
     elevation_a: float = inherited("a", "elevation")
     elevation_b: float = inherited("b", "elevation")
@@ -84,57 +89,69 @@ class Path(Element):
             # The upper end is brought down to the lower, so that no pressure turns negative.
             head = self.column_density(a, b) * lift
             a, b = with_pressure(a, a.P + max(-head, 0.0)), with_pressure(b, b.P + max(head, 0.0))
+        self.driving_drop = a.P - b.P
         self.imbalance = self.balance(self.current, a, b)
         self.supplied = self.power - self.current * lift
-        self.carry(a, b)
+        self.carry(a, b, lift)
 
     def column_density(self, a: State, b: State) -> float:
-        """The density that gives the head: that of the upstream fluid, which fills the path.
-
-        Where either end's fluid could flow, or neither could, it passes steadily from one density
-        to the other, so that each pressure drop has one flow.
-        """
+        """The density that gives the head: that of the upstream fluid, halfway along the path."""
         lift = self.gravity * (self.elevation_b - self.elevation_a)
-        mean, half = 0.5 * (a.density + b.density), 0.5 * (a.density - b.density)
+        from_a, from_b = _raised(a, 0.5 * lift), _raised(b, -0.5 * lift)
+        mean, half = 0.5 * (from_a + from_b), 0.5 * (from_a - from_b)
         if half * lift == 0.0:
             return mean
-        share = (a.P - b.P - mean * lift) / abs(half * lift)
-        return mean + half * min(max(share * (1.0 - _SEEPAGE), -1.0), 1.0)
+        layered = half * half / (half * half + (_ALIKE * mean) ** 2)
+        if half * lift > 0.0 or self.cushioned:
+            # With the heavier below, they meet within the path at whatever height stops the flow.
+            # With it above, a head that turned with the flow would keep a volume ringing.
+            share = (a.P - b.P - mean * lift) / abs(half * lift) * layered * (1.0 - _SEEPAGE)
+        else:
+            creep = _TURNING * self.typical_flow * min(from_a, from_b)
+            share = self.current / creep * layered
+        return mean + half * min(max(share, -1.0), 1.0)
 
-    def carry(self, a: State, b: State) -> None:
+    def idle_contact(self) -> float:
+        """From 0 to 1, how freely the fluids at its ends meet when nothing flows."""
+        return 0.0 if self.shut else 1.0
+
+    def carry(self, a: State, b: State, lift: float) -> None:
         """Move energy and species with the flow."""
-        if self.probing != NUDGED:  # a difference must not straddle the jump
-            self.base_shut = self.shut
-        flow, shut = self.current, self.base_shut
+        flow, size = self.current, max(self.typical_flow, _LEAST_TYPICAL)
+        idle = size * (_STAGNANT * self.idle_contact() + _THROUGH_SHUT)
+        idle *= 2.0 * idle / (math.sqrt(flow * flow + 4.0 * idle * idle) + abs(flow))
+        if lift != 0.0 and not (self.keeps_a or self.keeps_b):
+            # Buoyancy stirs a sloping path that is all but still. Both ends feel it alike.
+            stirred = (
+                _STIRRING * self.typical_flow * min(a.density, b.density) * self.idle_contact()
+            )
+            if abs(flow) < 4.0 * stirred:
+                idle += stirred * (1.0 - 0.25 * abs(flow) / stirred) ** 2
         forward = 1.0 if flow >= 0.0 else 0.0
-        self.energy_a = gain(-flow, b.h, a.h, self.keeps_a, shut) + (1.0 - forward) * self.supplied
-        self.energy_b = gain(flow, a.h, b.h, self.keeps_b, shut) + forward * self.supplied
+        self.energy_a = gain(-flow, idle, b.h + lift, a.h, self.keeps_a)
+        self.energy_b = gain(flow, idle, a.h - lift, b.h, self.keeps_b)
+        self.energy_a += (1.0 - forward) * self.power
+        self.energy_b += forward * self.power
         for index in range(int(self.species) - 1):
             in_a, in_b = a.fractions[index + 1], b.fractions[index + 1]
-            self.species_a[index] = gain(-flow, in_b, in_a, self.keeps_a, shut)
-            self.species_b[index] = gain(flow, in_a, in_b, self.keeps_b, shut)
+            self.species_a[index] = gain(-flow, idle, in_b, in_a, self.keeps_a)
+            self.species_b[index] = gain(flow, idle, in_a, in_b, self.keeps_b)
 
     def balance(self, flow: float, a: State, b: State) -> float:
         """The path's own equation, which is zero at the solution."""
-        drop = a.P - b.P
-        band = LINEAR_BAND * max(a.P, b.P)
-        half = self.flow_at(a, b, 0.5 * drop) if self.probing == BASE else 0.0
-        if abs(drop) >= band:
-            law = self.flow_at(a, b, drop)
-        else:
-            edge = self.flow_at(a, b, math.copysign(band, drop))
-            still = self.flow_at(a, b, 0.0)
-            still = 0.0 if math.isnan(still) else still
-            law = still + (edge - still) * abs(drop) / band
-        # On a square-root law, Newton's tangent overshoots without end. The chord to the point of
-        # the curve that has the present flow lands on the answer, and tends to the tangent.
-        if self.probing == NUDGED:
-            law = self.base_flow + self.slope_factor * (law - self.base_flow)
-        elif self.probing == BASE:
-            self.base_flow, self.slope_factor = law, 1.0
-            if abs(drop) >= band and 0.6 * abs(law) < abs(half) < 0.82 * abs(law):
-                self.slope_factor = _chord_over_tangent(law, flow)
-        return law - flow
+        drop, small = a.P - b.P, SMALL_DROP * max(a.P, b.P)
+        if abs(drop) >= small:
+            return self.mass_flow(a, b) - flow
+        still = self.flow_at(a, b, 0.0)
+        still = 0.0 if math.isnan(still) else still
+        if drop == 0.0 and flow == still:
+            return 0.0
+        edge = self.flow_at(a, b, math.copysign(small, drop)) - still
+        trial = drop if 0.0 < abs(drop) < 0.99 * small else math.copysign(0.99 * small, drop)
+        within, power = self.flow_at(a, b, trial) - still, 1.0
+        if 0.0 < within * edge < edge * edge:
+            power = min(max(math.log(abs(trial) / small) / math.log(within / edge), 1.0), 2.0)
+        return edge * abs(drop) / small - straightened(flow - still, abs(edge), small, power)
 
     def flow_at(self, a: State, b: State, drop: float) -> float:
         """The flow law with the lower pressure moved, to give another drop."""
@@ -144,31 +161,50 @@ class Path(Element):
         return self.mass_flow(a, b)
 
 
-def gain(inflow: float, theirs: float, ours: float, keeps: float, shut: float = 0.0) -> float:
+def straightened(flow: float, edge: float, small: float, power: float) -> float:
+    """A flow, rescaled to be proportional to its drop up to the `edge` that a `small` drop drives.
+
+    There the drop goes as a `power` of the flow.
+    """
+    if abs(flow) >= edge:
+        return flow
+    least = min(_LEAST_DROP / small, 1e-2) ** (4.0 / power)
+    return flow * (((flow / edge) ** 4 + least) / (1.0 + least)) ** (0.25 * (power - 1.0))
+
+
+def gain(inflow: float, idle: float, theirs: float, ours: float, keeps: float) -> float:
     """What a lump gains of a quantity per kilogram, from a flow toward it from a neighbor.
 
-    A lump that keeps nothing has its mass balance taken off, which leaves the mean of its inflows:
-    an equation that stays well posed as they stop.
+    A lump that keeps nothing has its mass balance taken off, which leaves the mean of its inflows.
+    It counts an `idle` one too, so that this stays well posed as they stop.
     """
     if keeps:
         return inflow * (theirs if inflow > 0.0 else ours)
-    if shut:  # it counts only if every other way is shut too
-        return _THROUGH_SHUT * (theirs - ours)
-    spread = math.sqrt(inflow * inflow + 4.0 * STAGNANT**2) + abs(inflow)
-    return (max(inflow, 0.0) + 2.0 * STAGNANT**2 / spread) * (theirs - ours)
+    return (max(inflow, 0.0) + idle) * (theirs - ours)
 
 
-def _chord_over_tangent(law: float, present: float) -> float:
-    total = abs(law) + abs(present)
-    if law * present >= 0.0:
-        return 2.0 * abs(law) / total
-    return 2.0 * abs(law) * total / (law * law + present * present)
+def _raised(fluid: State, lift: float) -> float:
+    """A fluid's density after it has risen by this potential, with no heat added."""
+    # The speed of sound is too small in a boiling mixture, and too rough for the slopes in a liquid
+    # near a vacuum. So it is taken as no less than that of water.
+    softness, gas = fluid.sound_speed**-2, fluid.quality
+    liquid = min(softness, (1400.0 + 200.0 * ramp(fluid.P, 5e4, 2e4)) ** -2)
+    softness = (1.0 - gas) * liquid + gas * min(softness, fluid.density / fluid.P)
+    return fluid.density * math.exp(-lift * softness)
 
 
-class MassFlow(Path):
-    """Imposes a mass flow, whatever the pressures."""
+class Imposed(Path):
+    """A path whose flow is given, whatever the pressures."""
 
     involves = ("flow",)
+
+    def idle_contact(self) -> float:
+        return 0.0
+
+
+class MassFlow(Imposed):
+    """Imposes a mass flow, whatever the pressures."""
+
     explicit = ("current",)
 
     flow: float = parameter("kg/s", doc="From a to b")
@@ -178,10 +214,9 @@ class MassFlow(Path):
         return self.flow - flow
 
 
-class VolumeFlow(Path):
+class VolumeFlow(Imposed):
     """Imposes a volume flow at the upstream density, whatever the pressures."""
 
-    involves = ("flow",)
     explicit = ("current",)
 
     flow: float = parameter("m^3/s", doc="From a to b")

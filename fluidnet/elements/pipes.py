@@ -8,15 +8,26 @@ from typing import Any
 from fluidnet.compiling.memory import Pointer
 from fluidnet.correlations import friction as laws
 from fluidnet.correlations.duct import never_flashes
+from fluidnet.correlations.phases import ramp
 from fluidnet.elements.component import Specification
-from fluidnet.elements.element import NUDGED, STEADY
-from fluidnet.elements.fields import derived, output, parameter, setting, unknown, watch
+from fluidnet.elements.element import STEADY
+from fluidnet.elements.fields import ADMITTANCE, derived, output, parameter, setting, unknown, watch
 from fluidnet.elements.losses import Duct, squared
+from fluidnet.elements.paths import Path
 from fluidnet.errors import listing, suggestion
 from fluidnet.expressions import Expression, log10
-from fluidnet.properties.state import State, at_enthalpy, at_quality
+from fluidnet.properties.state import State, at_enthalpy, at_quality, saturated_at, with_pressure
 
 TWO_PHASE_LAWS = ("homogeneous", "muller_steinhagen_heck")
+CAVITY = frozenset({"gap", "swelling", "lent_a", "lent_b", "lent_energy"})
+_SLOWEST = 300.0  # m/s: the least that a column's speed of sound is taken to be
+_LEAST_FALL = 0.02  # of a cell's pressure
+# A cavity opens at this speed for each unit of void, or of the share by which the pressure is under
+# the vapor's. So it holds that pressure to within about a hundredth.
+_OPENING = 500.0  # m/s
+_ONSET = 1e-3  # the void at which it starts to
+_NEAR_VACUUM = (1e4, 5e3)  # Pa
+_VACUUM = 100.0  # Pa: the least that it holds, for a liquid with next to no vapor pressure
 
 
 class Bore(Specification):
@@ -75,12 +86,34 @@ class Bore(Specification):
 
 
 class Pipe(Bore, Duct):
-    """A pipe that stores momentum, but no mass."""
+    """A pipe that stores momentum, but no mass.
+
+    Its column may part from a junction that has fallen to the vapor pressure, and leave a cavity
+    there (the discrete vapor cavity of Wylie and Streeter, Fluid Transients in Systems, 1993).
+    """
+
+    held = CAVITY
+    has_kinks = True
 
     fitted: float = derived()  # the fittings' K
     slips: float = derived()  # 1 unless two-phase friction is homogeneous
     storing: float = derived(1 - STEADY)  # inertia would only make a steady solve ring
     impulse: float = output(stored={"momentum": 1})
+    admittance: float = output(acts_as=ADMITTANCE)
+    parts_a: float = derived()  # 1 where a cavity may form
+    parts_b: float = derived()
+    typical_gap: float = derived()
+    wave_speed: float = derived()  # in the liquid
+    gap: float = unknown("m^3", "gap", report=False, stored={"gap": 1}, scale="typical_gap")
+    swelling: float = output(rate={"gap": 1})  # of the cavity at a, less that at b
+    # The liquid that a cavity displaces goes on through the pipe.
+    lent_a: float = output(rate={"a.mass": 1}, source="mass")
+    lent_b: float = output(rate={"b.mass": 1}, source="mass")
+    lent_energy: float = output(source="energy")
+    cavity: float = output("m^3", doc="The vapor between its column and a junction")
+    parted: float = watch(
+        "its column of liquid parted from a junction, where a cavity of vapor formed"
+    )
     # The last answer of the friction law, since most differences leave its arguments as they are.
     last_friction: Pointer = output(size=3)
     off_chart: float = watch(
@@ -103,11 +136,74 @@ class Pipe(Bore, Duct):
     def flow_area(self) -> float:
         return 0.25 * math.pi * self.diameter**2 if math.isnan(self.area) else self.area
 
-    def is_algebraic(self) -> bool:
-        return not (self.storing and self.inertia)
+    def let_part(self, at_a: bool, at_b: bool, wave_speed: float) -> None:
+        """Say at which ends a cavity may form."""
+        own = self.__dict__
+        own.update(parts_a=float(at_a), parts_b=float(at_b), wave_speed=wave_speed)
+        own["held"] = frozenset() if at_a or at_b else CAVITY
+        own["typical_gap"] = self.typical_flow  # about a meter of it
 
-    def store(self, flow: float) -> None:
-        self.impulse = self.storing * self.inertia * self.length / self.flow_area() * flow
+    def equations(self, a: State, b: State) -> None:
+        Path.equations(self, a, b)
+        if not (self.parts_a or self.parts_b):
+            return
+        at_a = max(self.gap, 0.0) if self.parts_b else self.gap
+        at_b = max(-self.gap, 0.0) if self.parts_a else -self.gap
+        # A real fluid's head falls as it flashes. A Liquid's falls as the cavity grows.
+        push = a.P - b.P if never_flashes(a) else self.driving_drop
+        surplus, flux = self.driving_drop - self.lost, self.current / self.flow_area()
+        gained = surplus / self.wave_speed  # flux, by the time that sound has crossed it
+        self.regime = rate_a = rate_b = self.lent_a = self.lent_b = 0.0
+        if self.parts_a:
+            pull = _pull(-push / b.P, -surplus / b.P, (flux + max(gained, 0.0)) / a.density)
+            rate_a, self.lent_a = self.swell(a, a.P - push, at_a, pull)
+        if self.parts_b:
+            pull = _pull(push / a.P, surplus / a.P, (max(-gained, 0.0) - flux) / b.density)
+            rate_b, self.lent_b = self.swell(b, b.P + push, at_b, pull)
+        self.swelling, self.cavity = rate_a - rate_b, abs(self.gap)
+        self.lent_energy = self.lent_a * a.h + self.lent_b * b.h
+        self.parted = self.cavity - 1e-5 * self.length * self.flow_area()
+
+    def swell(self, end: State, far: float, size: float, pull: float) -> tuple[float, float]:
+        """How fast the cavity at an end grows, and the flow that it displaces.
+
+        `far` is the pressure at the other end, at this one's height. The last of a cavity closes in
+        the time that sound takes to cross the pipe, which gives Joukowsky's surge.
+        """
+        flashes, liquid = not never_flashes(end), end
+        held = flashes and not self.storing * self.inertia
+        whole = held or pull <= 0.0 or (flashes and not 0.0 < end.quality < 1.0)
+        if whole and size == 0.0:
+            return 0.0, 0.0
+        if end.quality > 0.0:
+            liquid = at_quality(end, end.P, 0.0)
+            void = (1.0 - end.quality) * max(1.0 - end.density / liquid.density, 0.0)
+            # What would boil at the far end too is no column of liquid. It can be stopped by the
+            # pressure that is left here, unless that is next to none.
+            subcooling = (at_quality(end, max(far, end.P), 0.0).h - end.h) / liquid.specific_heat
+            pull *= max(ramp(subcooling, 0.0, 0.01 * end.T), ramp(end.P, *_NEAR_VACUUM))
+        else:
+            vapor = max(saturated_at(end, end.T, 0.0).P, _VACUUM)
+            void = min(1.0 - end.P / vapor, 0.0 if flashes else 1.0)
+        opening = (
+            _OPENING * self.flow_area() * min(void - _ONSET, pull * (1.0 + 3.0 * max(void, 0.0)))
+        )
+        closing = -size * self.wave_speed / self.length
+        if held or not opening > closing:
+            return closing, closing * end.density
+        self.regime += 1.0
+        return opening, opening * (liquid.density if opening > 0.0 else end.density)
+
+    def column_density(self, a: State, b: State) -> float:
+        density = Path.column_density(self, a, b)
+        if self.gap != 0.0 and never_flashes(a):
+            density *= 1.0 - abs(self.gap) / (self.length * self.flow_area())
+        return density
+
+    def store(self, flow: float, a: State, b: State) -> None:
+        moves, area = self.storing * self.inertia, self.flow_area()
+        self.impulse = moves * self.length / area * flow
+        self.admittance = moves * area / max(a.sound_speed, b.sound_speed, _SLOWEST)
 
     def pressure_loss(self, flow: float, a: State, b: State) -> float:
         return self.pipe_loss(flow, self.entrance_loss, self.exit_loss, a, b)
@@ -141,8 +237,7 @@ class Pipe(Bore, Duct):
         product = known[2]
         if not (product and known[0] == reynolds and known[1] == roughness):
             product = laws.darcy_times_reynolds(reynolds, roughness)
-            if self.probing != NUDGED:
-                known[0], known[1], known[2] = reynolds, roughness, product
+            known[0], known[1], known[2] = reynolds, roughness, product
         return 0.5 * flux * per_reynolds * product
 
     def slip_factor(self, flux: float, upstream: State, lower: float) -> float:
@@ -161,6 +256,26 @@ class Pipe(Bore, Duct):
         return gradient * middle.density / self.wall_drag(flux, middle.viscosity)
 
 
+def _pull(push: float, surplus: float, speed: float) -> float:
+    """Positive if a column would part from a junction that boils; never in a steady flow.
+
+    It does so if it moves away at some `speed` while the far end pushes it back, or if it cannot
+    follow though the far end spends over half its pressure, the `surplus`, on speeding it up.
+    """
+    return max(min(push, 2.0 * speed / _OPENING), surplus - 0.5, 0.0)
+
+
+def _room_to_fall(cell: State) -> float:
+    """How far a cell may pull the end beside it down: about halfway to its vapor pressure.
+
+    Any cavity then forms in the cell, which has the volume for it.
+    """
+    vapor = cell.P * (1.0 - cell.quality)
+    if cell.quality == 0.0:
+        vapor = saturated_at(cell, cell.T, 0.0).P
+    return max(0.5 * (cell.P - vapor), _LEAST_FALL * cell.P)
+
+
 class Reach(Pipe):
     """The stretch from one cell's center to the next, or to an end of the pipe.
 
@@ -168,7 +283,7 @@ class Reach(Pipe):
     leaves steady flow alone.
     """
 
-    held = frozenset({"lagged", "surge"})
+    held = CAVITY | {"lagged", "surge"}
 
     share_a: float = derived(0.5)  # of the stretch that lies in a; 0 or 1 at an end of the pipe
     delay_a: float = derived()
@@ -186,26 +301,23 @@ class Reach(Pipe):
     surging: float = output(stored={"surge": 1})
     pull: float = output(rate={"momentum": -1})
 
-    def is_algebraic(self) -> bool:
-        return not self.storing
-
     def column_density(self, a: State, b: State) -> float:
         return b.density + self.share_a * (a.density - b.density)
 
-    def store(self, flow: float) -> None:
+    def store(self, flow: float, a: State, b: State) -> None:
         P_a, P_b = self.pressure_b + self.pressure_drop, self.pressure_b
         self.pushed = self.storing * (self.delay_b * P_b - self.delay_a * P_a)
-        moving = self.lagged if self.lags else flow
-        self.impulse = self.storing * self.inertia * self.length / self.flow_area() * moving
+        Pipe.store(self, self.lagged if self.lags else flow, a, b)
         self.catching_up = (flow - self.lagged) / self.lag
         self.surging = self.pull = 0.0
         if self.lags:
             # The surge lags a little too, so that a jump in the cell's pressure is no impulse.
             self.surging = self.pushed + self.impulse - 0.01 * self.lag * self.surge
             self.pushed = self.impulse = 0.0
-            # A junction cannot hold a cavity, so it is kept from falling far below its cell.
-            at_b = self.share_a == 1.0
-            self.pull = min(self.surge, 0.5 * P_a) if at_b else max(self.surge, -0.5 * P_b)
+            cell, sign, P = (a, 1.0, P_a) if self.share_a == 1.0 else (b, -1.0, P_b)
+            self.pull = self.surge
+            if sign * self.surge > _LEAST_FALL * P:
+                self.pull = sign * min(sign * self.surge, _room_to_fall(with_pressure(cell, P)))
 
     def pressure_loss(self, flow: float, a: State, b: State) -> float:
         P_a, P_b, area = self.pressure_b + self.pressure_drop, self.pressure_b, self.flow_area()

@@ -66,6 +66,8 @@ class Source(Element):
 class Signal(Source):
     """A named expression over other elements' variables: `Signal("drop", "a.P - b.P")`."""
 
+    has_kinks = True
+
     expression: Any = initial(None, constant=False, doc="Text, a table, or built from variables")
 
     program: Any = derived(None, kind="array")

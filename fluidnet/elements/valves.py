@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
-from fluidnet.elements.element import NUDGED, STEADY
+from fluidnet.elements.element import STEADY
 from fluidnet.elements.fields import (
+    LIFT,
     derived,
     event,
     initial,
@@ -16,7 +17,7 @@ from fluidnet.elements.fields import (
     watch,
 )
 from fluidnet.elements.orifice import Orifice
-from fluidnet.elements.paths import LINEAR_BAND, Path
+from fluidnet.elements.paths import SMALL_DROP, Path, straightened
 from fluidnet.expressions import Expression, Table, evaluate, variables
 from fluidnet.expressions.machine import lookup
 from fluidnet.properties.fluids import Liquid
@@ -28,7 +29,7 @@ _AREA_PER_CV = 3.785411784e-3 / 60 * math.sqrt(_WATER / (2 * 6894.757293168))
 _AREA_PER_KV = 1 / 3600 * math.sqrt(_WATER / 2e5)
 _SHAPES = ("linear", "equal_percentage", "quick_opening")
 # Within this much of its command, a stem is at the command: so it arrives, and seals, exactly.
-_PLAY = 1e-4
+_PLAY, _LONG_STROKE = 1e-4, 0.1
 # The least band of pressure over which a valve goes from shut to wide open, as a fraction.
 _NARROWEST = 1e-5
 _SEATED, _POPPED, _THROTTLING = 0.0, 1.0, 2.0
@@ -65,6 +66,10 @@ class Valve(Orifice):
     steady: float = derived(STEADY)
     origin: float = mode(-1.0, report=False)  # the position at the start, once that is known
     unplaced: float = event()
+    # 1 or -1 during a long stroke, whose end is then an event and not a kink to be searched for.
+    stroking: float = mode(report=False)
+    times_strokes: float = derived()
+    stroke_changes: float = event()
     moved: float = unknown("", "stroke", report=False, scale=1.0, stored={"stroke": 1})
     speed: float = output(rate={"stroke": 1})
     position: float = output("", doc="Of the stem, from 0 to 1")
@@ -74,8 +79,14 @@ class Valve(Orifice):
         if key != "characteristic" or not isinstance(value, Table):
             spaced = key == "characteristic" and isinstance(value, str)
             return super().convert(key, "_".join(value.split()) if spaced else value)
-        if min(value.x[0], value.y.min()) < 0 or max(value.x[-1], value.y.max()) > 1:
-            raise self.error("characteristic: give positions and fractions of area, from 0 to 1.")
+        if (
+            value.period
+            or min(value.x[0], value.y.min()) < 0
+            or max(value.x[-1], value.y.max()) > 1
+        ):
+            raise self.error(
+                "characteristic: give positions and fractions of area, from 0 to 1, and no period."
+            )
         return value
 
     def check(self) -> None:
@@ -99,6 +110,8 @@ class Valve(Orifice):
             return
         speeds = [1 / max(time, _PLAY * max(times)) for time in times]
         own.update(held=frozenset(), opening_speed=speeds[0], closing_speed=speeds[-1])
+        # A subclass with a switch of its own would leave that event unanswered.
+        own["times_strokes"] = float(type(self).switch in (Valve.switch, ReliefValve.switch))
         start: Any = self.opening if self.initial_position is None else self.initial_position
         if isinstance(start, Expression):
             start = evaluate(start, lambda name: 0.0) if variables(start) == ["time"] else -1.0
@@ -111,7 +124,7 @@ class Valve(Orifice):
     def move(self) -> None:
         """Find the stem's position and speed, and the area that is open."""
         position = min(max(self.opening, 0.0), 1.0)
-        self.speed, self.unplaced = 0.0, -1.0
+        self.speed, self.unplaced, self.stroke_changes = 0.0, -1.0, -1.0
         if self.opening_speed:
             lag = position - self.origin - self.moved
             if self.origin < 0.0:
@@ -120,7 +133,13 @@ class Valve(Orifice):
                 self.speed = lag
             else:
                 taken = min(max(lag, -_PLAY), _PLAY)
-                self.speed = taken / _PLAY * (self.opening_speed if lag > 0 else self.closing_speed)
+                self.stroke_changes = self.times_strokes * abs(lag) - _LONG_STROKE
+                if self.stroking:
+                    taken = self.stroking * _PLAY
+                    self.stroke_changes = _PLAY - self.stroking * lag
+                self.speed = (
+                    taken / _PLAY * (self.opening_speed if taken > 0 else self.closing_speed)
+                )
                 position = min(max(position - (lag - taken), 0.0), 1.0)
         self.position = position
         self.open_area = self.flow_area * self.area_fraction(position)
@@ -138,9 +157,15 @@ class Valve(Orifice):
     def mass_flow(self, a: State, b: State) -> float:
         return self.discharge(a, b, self.open_area)
 
+    def idle_contact(self) -> float:
+        return 0.0 if self.shut else self.position
+
     def switch(self, a: State, b: State) -> str | None:
         if self.unplaced > 0:
             self.origin = self.position
+        if self.stroke_changes > 0:
+            lag = min(max(self.opening, 0.0), 1.0) - self.origin - self.moved
+            self.stroking = math.copysign(1.0, lag) if abs(lag) > 0.5 * _LONG_STROKE else 0.0
         return None
 
 
@@ -148,58 +173,38 @@ class SelfActing(Valve):
     """A one-way valve whose lift rises from 0 to 1 as some pressure passes through a band."""
 
     explicit = ()
+    has_kinks = True
 
-    lift: float = output("", doc="The flow, as a fraction of what it would pass wide open")
-    beyond_band: float = output()
-    shut_weight: float = output()
-    throttling_weight: float = output()
-    open_weight: float = output()
+    lift: float = output(
+        "", acts_as=LIFT, doc="The flow, as a fraction of what it would pass wide open"
+    )
+
+    def idle_contact(self) -> float:
+        return 0.0
 
     def throttle(
         self, flow: float, a: State, b: State, excess: float, band: float, scale: float
     ) -> float:
         """The balance for `lift = clip(excess / band, 0, 1)`, with no reverse flow.
 
-        As a law for the flow, that is a cliff between two flats, over which Newton's method hops.
-        Here it is a blend of three equations (shut, throttling, wide open) that is zero just where
-        their median is, and has the slopes of all three until it gets there.
+        As a law for the flow, that is a cliff between two flats. Here it is the median of three
+        equations (shut, throttling, wide open), none of which is steep.
         """
-        drop, least = a.P - b.P, LINEAR_BAND * max(a.P, b.P)
-        if self.probing != NUDGED:
-            self.beyond_band = 1.0 if drop > least else 0.0
-        full = self.flow_at(a, b, max(drop, least))
-        throttling = (excess * full - band * flow) / max(scale, band)
-        if self.beyond_band:
-            wide_open = Path.balance(self, flow, a, b)
-        else:
-            wide_open = full * drop / least - flow
-        shut = full <= 0.0 or min(throttling, wide_open) < -flow
-        self.shut, self.lift = (1.0, 0.0) if shut else (0.0, 1.0)
-        if shut:
-            self.velocity = self.mach = self.choked = 0.0
+        drop, small = a.P - b.P, SMALL_DROP * max(a.P, b.P)
+        full = self.flow_at(a, b, max(drop, small))
+        throttling, wide_open = (excess * full - band * flow) / max(scale, band), full - flow
+        if drop < small:
+            wide_open = full * drop / small - straightened(flow, full, small, 2.0)
+        passing = min(throttling, wide_open)
+        if full <= 0.0 or passing < -flow:
+            self.shut, self.regime, passing = 1.0, 0.0, -flow
+            self.lift = self.velocity = self.mach = self.choked = 0.0
         elif throttling < wide_open:
-            self.lift = min(max(flow / full, 0.0), 1.0)
+            self.shut, self.regime, self.lift = 0.0, 1.0, min(max(flow / full, 0.0), 1.0)
+        else:
+            self.shut, self.regime, self.lift = 0.0, 2.0, 1.0
         self.reynolds *= math.sqrt(self.lift)
-        if self.probing != NUDGED:  # the blend has a point, which differences must not straddle
-            self.regime = 0.0 if shut else 1.0 if throttling < wide_open else 2.0
-            first, second = _weights_of_least(throttling, wide_open)
-            self.shut_weight, passing = 0.0, 1.0
-            if shut:
-                passes = first * throttling + second * wide_open
-                self.shut_weight, passing = _weights_of_least(flow, -passes)
-            self.throttling_weight, self.open_weight = passing * first, passing * second
-        if full <= 0.0:
-            return -flow
-        blend = self.throttling_weight * throttling + self.open_weight * wide_open
-        return blend - self.shut_weight * flow
-
-
-def _weights_of_least(first: float, second: float) -> tuple[float, float]:
-    """Weights whose sum with two values has the sign of the lesser (Fischer and Burmeister)."""
-    size = math.hypot(first, second)
-    if max(first, second) > 0.999 * size:  # near the answer, one equation alone is met exactly
-        return (0.0, 1.0) if first > second else (1.0, 0.0)
-    return (1.0 - first / size, 1.0 - second / size) if size > 0.0 else (0.5, 0.5)
+        return passing
 
 
 class CheckValve(SelfActing):

@@ -3,7 +3,7 @@
 `run_program` and `lookup` are in `fluidnet.expressions.machine`, which needs Numba.
 """
 
-from fluidnet.expressions.analysis import affine, corners, dimension_of, evaluate, variables
+from fluidnet.expressions.analysis import affine, dimension_of, evaluate, variables
 from fluidnet.expressions.builders import (
     acos,
     asin,
@@ -25,6 +25,7 @@ from fluidnet.expressions.builders import (
 from fluidnet.expressions.encoding import encode
 from fluidnet.expressions.parser import parse
 from fluidnet.expressions.quantities import quantity
+from fluidnet.expressions.stops import corners
 from fluidnet.expressions.table import Table
 from fluidnet.expressions.tree import TIME, Call, Constant, Expression, Variable, as_expression
 

@@ -1,4 +1,4 @@
-"""What can be told about an expression: its variables, dimension, corners and values."""
+"""What can be told about an expression: its variables, dimension, jumps and values."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -12,7 +12,6 @@ from fluidnet.expressions.table import Table
 from fluidnet.expressions.tree import Call, Constant, Expression, Variable
 from fluidnet.units import Dimension, dimension, si_unit
 
-_MOST_REPEATS = 100_000
 _Line = tuple[str | None, float, float]  # gain * variable + offset; a constant has no variable
 
 
@@ -25,7 +24,7 @@ def walk(expression: Expression) -> Iterator[Expression]:
         if isinstance(part, Call):
             waiting.extend(reversed(part.arguments))
         elif isinstance(part, Table):
-            waiting.append(part.of)
+            waiting.append(part.argument)
 
 
 def variables(expression: Expression) -> list[str]:
@@ -113,21 +112,6 @@ def _line(expression: Expression) -> _Line | None:
 _JUMPS = ("less", "less_equal", "sign", "floor", "ceil", "mod")
 
 
-def corners(expression: Expression, until: float = 0.0) -> list[float]:
-    """The times, in order, at which an expression is known to kink or jump.
-
-    `mod`, `floor` and `ceil` do so without end; their corners are listed from 0 to `until`.
-    """
-    times: set[float] = set()
-    for part in walk(expression):
-        if isinstance(part, Table):
-            if (line := _in_time(part.of)) and line[0]:
-                times.update(((_bends(part) - line[1]) / line[0]).tolist())
-        elif isinstance(part, Call):
-            times.update(_switches(part, until))
-    return sorted(time + 0.0 for time in times if math.isfinite(time))
-
-
 def branches(expression: Expression) -> Expression | None:
     """A number that changes wherever the expression jumps with a variable; None if it cannot."""
     found: list[Expression] = [
@@ -140,63 +124,6 @@ def branches(expression: Expression) -> Expression | None:
             steps = table.x[1:][np.diff(table.x) == 0.0]
             if len(steps):  # a staircase that counts the jumps passed
                 count = np.arange(2.0 * len(steps) + 1)[1:] // 2
-                found.append(Table(steps.repeat(2), count, of=table.of))
+                found.append(Table(steps.repeat(2), count, of=table.argument))
     terms = [Call("multiply", [Constant(math.sqrt(k)), part]) for k, part in enumerate(found, 2)]
     return Call("add", [Constant(0.0), *terms]) if terms else None
-
-
-def _in_time(expression: Expression) -> tuple[float, float] | None:
-    line = _line(expression)
-    return line[1:] if line and line[0] in (None, "time") else None
-
-
-def _bends(table: Table) -> Any:
-    with np.errstate(all="ignore"):
-        slopes = np.concatenate([[0.0], np.diff(table.y) / np.diff(table.x), [0.0]])
-    return table.x[~np.isclose(slopes[:-1], slopes[1:], rtol=1e-9, atol=0.0)]
-
-
-def _switches(call: Call, until: float) -> Iterator[float]:
-    function, arguments = call.function, call.arguments
-    if function in ("mod", "floor", "ceil"):
-        yield from _repeats(call, 0.0, until)
-        return
-    if function in ("abs", "sign"):
-        arguments = (*arguments, Constant(0.0))
-    elif function not in ("min", "max", "less", "less_equal", "equal"):
-        return
-    # A bound cuts each branch of an inner bound, as in clip(time, 1, 2).
-    sides = [
-        side
-        for each in arguments
-        for side in (
-            each.arguments if isinstance(each, Call) and each.function in ("min", "max") else [each]
-        )
-    ]
-    lines = list(dict.fromkeys(filter(None, map(_in_time, sides))))
-    for gain, offset in lines:
-        if gain:
-            yield from ((b - offset) / (gain - a) for a, b in lines if a != gain)
-    levels = [offset for gain, offset in lines if not gain]
-    for side in sides:
-        for level in levels:
-            if isinstance(side, Call) and side.function == "mod":
-                yield from _repeats(side, level, until)
-            elif isinstance(side, Table) and (line := _in_time(side.of)) and line[0]:
-                x, y = side.x, side.y - level
-                cut = np.flatnonzero((y[:-1] * y[1:] <= 0) & (y[:-1] != y[1:]))
-                places = x[cut] + (x[cut + 1] - x[cut]) * y[cut] / (y[cut] - y[cut + 1])
-                yield from ((places - line[1]) / line[0]).tolist()
-
-
-def _repeats(call: Call, phase: float, until: float) -> Iterator[float]:
-    """The times at which the call's argument is `phase` past a multiple of its period."""
-    line = _in_time(call.arguments[0])
-    period = call.arguments[1] if call.function == "mod" else Constant(1.0)
-    if not (line and line[0] and isinstance(period, Constant) and period.value):
-        return
-    step = abs(period.value / line[0])
-    if step and math.isfinite(step):
-        first = (phase - line[1]) / line[0] % step
-        count = min((until - first) / step + 1, _MOST_REPEATS)
-        yield from (first + index * step for index in range(int(count) if count > 0 else 0))

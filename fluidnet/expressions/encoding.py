@@ -37,7 +37,7 @@ def encode(
         elif isinstance(part, Variable):
             program.extend((INPUT, names.setdefault(part.name, len(names))))
         elif isinstance(part, Table):
-            emit(part.of, held)
+            emit(part.argument, held)
             program.append(TABLE)
             program.extend(part.packed.tolist())
         else:

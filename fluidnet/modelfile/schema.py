@@ -46,7 +46,10 @@ def schema(catalog: Catalog) -> dict[str, Any]:
         "element": _choice(elements, classes),
         "object": _choice(objects, classes),
         "table": _table(
-            {"type": {"enum": ["Table"]}, **_described(tables.KEYS, _TEXT, x=column, y=column)},
+            {
+                "type": {"enum": ["Table"]},
+                **_described(tables.KEYS, _TEXT, x=column, y=column, period=_SCALAR),
+            },
             anyOf=[{"required": ["x", "y"]}, {"required": ["file"]}],
         ),
         "quantity": {"anyOf": [_SCALAR, _reference("table"), _reference("object")]},

@@ -15,6 +15,7 @@ KEYS = {
     "x": "The x values; or, with `file`, their column's name or number",
     "y": "The y values; or, with `file`, their column's name or number",
     "of": "The variable or expression that x stands for; time by default",
+    "period": "The length of x after which the table repeats",
     "x_unit": "The unit of x values that have none",
     "y_unit": "The unit of y values that have none",
     "file": "A CSV, TSV or xlsx file, relative to the model file",
@@ -52,11 +53,16 @@ def make_table(
     for key in ("file", "x_unit", "y_unit", *_OPTIONS):
         if not isinstance(spec.get(key, ""), str):
             raise ModelError(f"a table's {key} must be text in quotes.")
+    period = spec.get("period")
+    if period is not None:
+        if isinstance(period, bool | list | dict):
+            raise ModelError('a table\'s period must be one value, such as "24 h".')
+        period = _with_unit([period], spec.get("x_unit"))[0]
     if "file" not in spec:
         if not (isinstance(spec.get("x"), list) and isinstance(spec.get("y"), list)):
             raise ModelError('a table needs lists x = [...] and y = [...], or file = "NAME.csv".')
         lists = [_with_unit(spec[axis], spec.get(f"{axis}_unit")) for axis in "xy"]
-        return Table(lists[0], lists[1], of=spec.get("of"))
+        return Table(lists[0], lists[1], spec.get("of"), period)
     data = files.read(spec["file"].strip(), **{key: spec[key] for key in _OPTIONS if key in spec})
     x, y = _columns(data, spec, name)
     rows = [row for row in range(len(data)) if x.cells[row] != "" or y.cells[row] != ""]
@@ -66,7 +72,7 @@ def make_table(
             f"{data.source}, line {x.lines[rows[falls[0] + 1]]}: {x.heading!r} falls. "
             "Sort the rows so that it increases."
         )
-    return Table(across, y.measure(spec.get("y_unit"), y_unit, rows), spec.get("of"))
+    return Table(across, y.measure(spec.get("y_unit"), y_unit, rows), spec.get("of"), period)
 
 
 def _with_unit(entries: list[Any], unit: str | None) -> list[Any]:

@@ -113,7 +113,7 @@ class Values:
             {k: v for k, v in table.items() if k != type_key(table)}, tables.KEYS, "a table"
         )
         for name, value in spec.items():
-            if isinstance(value, str) and name == "of":
+            if isinstance(value, str) and name in ("of", "period"):
                 spec[name] = parse(value, self.parameters)
             elif isinstance(value, list):
                 spec[name] = [

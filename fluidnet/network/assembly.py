@@ -8,16 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from fluidnet.compiling.memory import Indices
 from fluidnet.elements.element import Element
 from fluidnet.errors import ModelError
 from fluidnet.expressions import Expression
 from fluidnet.network.catalog import Catalog
+from fluidnet.network.cavities import allow_cavities
+from fluidnet.network.cushions import mark_cushioned
 from fluidnet.network.filling import fill_templates
+from fluidnet.network.groups import Group, Link
 from fluidnet.network.links import Linker
 from fluidnet.network.species import share_species
 from fluidnet.network.topology import Topology
-from fluidnet.solver.groups import Group, Indices, Link
-from fluidnet.solver.system import System
+from fluidnet.solver.system.system import System
 
 _KINDS = {
     "Lump": "a lump (Volume, Junction or Plenum)",
@@ -43,7 +46,9 @@ class Assembly:
         ports = [self._ports(cls, members) for cls, members in classes]
         self.topology = Topology(self.elements, classes, ports)
         share_species(self.topology)
+        allow_cavities(self.topology)
         self._add_groups(classes, ports)
+        mark_cushioned(self.topology, self.groups)
         self.linker = Linker(catalog, gravity)
         linked = 0
         while linked < len(self.groups):
@@ -55,6 +60,8 @@ class Assembly:
             self._add_groups(classes, [np.empty((len(m), 0), np.int64) for _, m in classes])
 
     def system(self) -> System:
+        for group in self.groups:
+            group.load_kernel()
         return System(self.groups, *self.linker.connections(self.numbers))
 
     def _number(self, elements: Sequence[Element]) -> list[tuple[type[Element], list[Element]]]:

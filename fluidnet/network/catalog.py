@@ -10,7 +10,8 @@ from fluidnet.elements.component import Component
 from fluidnet.elements.element import GRAVITY, STEADY, STORING, Element
 from fluidnet.elements.template import Template
 from fluidnet.errors import ModelError, UnknownName, listing, suggestion
-from fluidnet.solver.layout import Report, layout_of
+from fluidnet.network.reports import Report, find_report, reports_of
+from fluidnet.solver.system.layout import layout_of
 
 # Variables that belong to no element, with their units.
 AMBIENT = {"time": "s", GRAVITY.name: "m/s^2", STEADY.name: "", STORING.name: ""}
@@ -110,7 +111,9 @@ class Catalog(Mapping[str, str]):
             owner, short = self.component(name), "value"
         elif owner is None:
             owner = self.component(owner_name or short)
-        if isinstance(owner, Element) and (report := layout_of(owner.kernel_class).find(short)):
+        if isinstance(owner, Element) and (
+            report := find_report(layout_of(owner.kernel_class), short)
+        ):
             return owner, short, report
         if isinstance(owner, Template) and short in owner.published:
             return owner, short, None
@@ -142,7 +145,7 @@ class Catalog(Mapping[str, str]):
 
     def _short_names(self, component: Component) -> list[str]:
         if isinstance(component, Element):
-            return list(layout_of(component.kernel_class).reports)
+            return list(reports_of(layout_of(component.kernel_class)))
         return list(component.published) if isinstance(component, Template) else []
 
 

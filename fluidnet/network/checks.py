@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from fluidnet.compiling.memory import Indices
 from fluidnet.elements.lumps import Interface, Junction, Lump, Plenum, Volume
 from fluidnet.elements.paths import Path
 from fluidnet.elements.thermal import Boundary, HeatPath, Node
 from fluidnet.errors import ModelError, listing
 from fluidnet.network.topology import Mask, Topology, sparse_pattern
-from fluidnet.solver.groups import Indices
 
 
 def check_structure(topology: Topology) -> None:
@@ -52,21 +52,6 @@ def _has_pocket(topology: Topology) -> bool:
     dead_ends = topology.of(Volume) & (np.bincount(ends, minlength=topology.count) == 1)
     elements: Any = topology.elements
     return any(elements[number].species > 1 for number in np.flatnonzero(dead_ends).tolist())
-
-
-def blockage(topology: Topology, shut: Mask, message: str) -> str:
-    """Name the shut paths that trap an imposed flow, if the lump that failed is in that trap."""
-    for part in closed_lumps(topology, shut) if shut.any() else ():
-        near = topology.touching(part)
-        imposed = near & topology.of(Path) & ~topology.involving("a") & ~topology.involving("b")
-        imposed &= np.isin(topology.a, part) != np.isin(topology.b, part)  # not those within it
-        culprits = topology.names(part) + topology.names(near)
-        if imposed.any() and (near & shut).any() and message.partition(":")[0] in culprits:
-            return (
-                f" The flow that {listing(topology.names(imposed))} imposes has no way through: "
-                f"{listing(topology.names(near & shut))} is shut, or it would have to run backward."
-            )
-    return ""
 
 
 def _where(topology: Topology, kind: type, attribute: str) -> Mask:

@@ -5,7 +5,7 @@ signal of its own, and an output that something follows gets a probe, so that ev
 Jacobian stays short.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from fluidnet import units
@@ -15,9 +15,9 @@ from fluidnet.elements.template import Template
 from fluidnet.errors import ModelError, listing
 from fluidnet.expressions import Constant, Expression, Variable, affine, dimension_of
 from fluidnet.network.catalog import AMBIENT, Catalog
-from fluidnet.solver.groups import Group, Link
-from fluidnet.solver.layout import layout_of
-from fluidnet.solver.system import Tap, Wire
+from fluidnet.network.groups import Group, Link
+from fluidnet.solver.system.layout import layout_of
+from fluidnet.solver.system.system import Tap, Wire
 
 _LONGEST_CIRCLE = 20  # that is looked for, so that a long chain of signals stays quick
 
@@ -66,6 +66,10 @@ class Linker:
                 group.rows[link.members, link.offset] = line.shift
             else:
                 self._wires.append((group, link, line))
+
+    def following_time(self) -> Iterator[tuple[Group, Link]]:
+        """The links that are wired to the time itself."""
+        return ((group, link) for group, link, line in self._wires if line.source == "time")
 
     def take_new(self) -> list[Element]:
         new, self._new = self._new, []

@@ -18,10 +18,11 @@ from fluidnet.errors import ModelError
 from fluidnet.expressions import Constant, Expression, Table, variables
 from fluidnet.expressions.tree import Call
 from fluidnet.network.catalog import AMBIENT, Catalog
+from fluidnet.network.groups import Group
+from fluidnet.network.reports import find_report, reports_of
 from fluidnet.properties.base import Fluid
 from fluidnet.results.outline import Outline, Part
-from fluidnet.solver.groups import Group
-from fluidnet.solver.layout import layout_of
+from fluidnet.solver.system.layout import layout_of
 
 _DEFINED = Expression | Specification | Fluid
 _per_class: Callable[[Callable[..., Any]], Callable[..., Any]] = cache
@@ -127,7 +128,9 @@ def _readable(component: Component) -> list[str]:
 @_per_class
 def _parameters(cls: type[Element]) -> list[str]:
     layout = layout_of(cls)
-    return [key for key in cls.keywords if key not in layout.reports and layout.find(key)]
+    return [
+        key for key in cls.keywords if key not in reports_of(layout) and find_report(layout, key)
+    ]
 
 
 def _in_words(value: Any) -> float | str:
@@ -143,6 +146,8 @@ def _in_words(value: Any) -> float | str:
         return f"{type(value).__name__}({', '.join(given)})"
     if isinstance(value, Table):
         of = "" if str(value.of) == "time" else f" against {value.of}"
+        if value.period is not None:
+            of += f", repeating every {value.period:.6g} {'(SI)' if of else 's'}"
         return (
             f"table of {len(value.x):,} points{of}"
             if len(value.x) > 1
@@ -190,7 +195,8 @@ def _differ(one: Any, other: Any, known: dict[int, tuple[Any, str]]) -> bool:
 def _essence(value: Any) -> Any:
     """What defines an object."""
     if isinstance(value, Table):
-        return value.x, value.y, value.of
+        repeats = () if value.period is None else (value.period,)  # so earlier runs still resume
+        return value.x, value.y, value.of, *repeats
     if isinstance(value, Call):
         return value.function, value.arguments
     if isinstance(value, Fluid):

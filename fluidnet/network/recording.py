@@ -16,11 +16,12 @@ from fluidnet.expressions import Expression, evaluate
 from fluidnet.network.assembly import Assembly
 from fluidnet.network.catalog import AMBIENT
 from fluidnet.network.outlining import Description
+from fluidnet.network.reports import reports_of
 from fluidnet.network.rows import Rows
 from fluidnet.results.outline import Outline
 from fluidnet.results.result import Checkpoint, Result, polynomial_weights, select
-from fluidnet.solver.bdf import HIGHEST_ORDER
-from fluidnet.solver.system import System
+from fluidnet.solver.stepping.bdf import HIGHEST_ORDER
+from fluidnet.solver.system.system import System
 
 _AT_ONCE = 90_000_000  # numbers; larger results are worked out one kind of variable at a time
 _ZERO = -1  # in place of a total that nothing adds to
@@ -279,7 +280,7 @@ class Recording:
         places = [
             self.system.starts[group.first : group.first + len(group.rows)] + report.offset
             for group in self.system.groups
-            for report in group.layout.reports.values()
+            for report in reports_of(group.layout).values()
         ]
         return np.concatenate([np.empty(0, int), *places])
 

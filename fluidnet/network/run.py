@@ -1,7 +1,7 @@
 """One solve of an assembled network, from its start to its result."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -9,20 +9,21 @@ from typing import Any
 import numpy as np
 
 from fluidnet.compiling.memory import Floats
-from fluidnet.elements.lumps import Junction, Volume
+from fluidnet.elements.lumps import Junction
 from fluidnet.elements.paths import Path
-from fluidnet.errors import FluidnetError, SolveError, listing
-from fluidnet.expressions import Expression, corners
-from fluidnet.network import checks, starting
+from fluidnet.errors import SolveError, listing
+from fluidnet.network import checks, faults, starting
 from fluidnet.network.assembly import Assembly
+from fluidnet.network.diagnosis import explained
 from fluidnet.network.recording import Recording
-from fluidnet.network.topology import Mask
+from fluidnet.network.schedule import Schedule
+from fluidnet.network.steady_states import SteadySearch
 from fluidnet.results.result import Checkpoint, Event, Result
-from fluidnet.solver import steady
-from fluidnet.solver.events import Monitor
-from fluidnet.solver.integrator import Integrator
-from fluidnet.solver.newton import Newton
-from fluidnet.solver.system import CONSERVED
+from fluidnet.solver.failures import Failure
+from fluidnet.solver.newton.newton import Newton
+from fluidnet.solver.stepping.events import Monitor
+from fluidnet.solver.stepping.integrator import Integrator
+from fluidnet.solver.system.system import CONSERVED
 
 
 class Run:
@@ -42,6 +43,8 @@ class Run:
         self.start = "initial"  # or "steady", or the checkpoint that it went on from
         self._earlier: dict[str, Any] = {}  # the progress of the run that this one resumes
         self._stored: list[float] | None = None  # and what it had stored
+        self._schedule: Schedule | None = None
+        self._notes: list[str] = []
         self._settled_events = 0  # how many came before the last point
 
     def check_start(self, earlier: Result | None) -> None:
@@ -65,40 +68,16 @@ class Run:
     def finished(self, recording: Recording) -> bool:
         return bool(recording.last and (self.monitor.stopped or recording.last[0] >= self.until))
 
-    def _find_steady_state(self) -> None:
-        system, size = self.system, self.system.size
-        x, modes, fault = self.point[:size].copy(), system.data[system.modes], None
-        if self.assembly.topology.of(Volume).any():  # which paths shut them in?
-            self.newton.substitute(x, self.time)
-        if not checks.has_closed_store(self.assembly.topology, self._shut()):
-            try:
-                steady.solve_directly(self.newton, self.monitor, x, self.time)
-                # A one-way valve may have shut on a volume, which then keeps what came in by then.
-                if not checks.has_closed_store(self.assembly.topology, self._shut()):
-                    self.point[:size] = x
-                    return
-            except SolveError as error:
-                if not (size and self.newton.jacobian.stores.any()):
-                    raise
-                fault = error
-        system.data[system.modes] = modes
-        self.newton = Newton(system)
-        try:
-            settled = steady.settle(
-                self.newton, self.monitor, self.point.copy(), self.time, 1500 if fault else 20_000
-            )
-        except FluidnetError as error:
-            raise fault or error from None
-        self.point[:size], self.integrator = settled.point[:size], settled
-
     def start_from_steady_state(self, recording: Recording) -> None:
+        search = SteadySearch(self.assembly.topology, self.system, self.point.copy(), self.time)
         try:
-            self._find_steady_state()
+            state = search.find(self.newton, picked=self._saved is not None)
         except SolveError as error:
             raise SolveError(
-                f"{self._explained(error)} (No steady state was found.)", self.result(recording)
+                f"{error} (No steady state was found.)", self.result(recording)
             ) from None
-        self.monitor.events.clear()
+        self.point[: self.system.size], self._notes = state.x, search.notes
+        self.newton, self.integrator = state.newton, state.settled
         self.newton.scales.forget()
 
     def start_heated_flows(self) -> None:
@@ -109,8 +88,8 @@ class Run:
         modes = system.data[system.modes]
         system.set(steady=True, storing=True)  # lumps keep what they hold, and pipes do not
         instant = Integrator(Newton(system), Monitor(system), self.point.copy(), self.time, 1e-6)
-        with suppress(SolveError):  # the run itself then says what is wrong
-            instant.run(self.time + 1.0, most_steps=0)
+        with suppress(SolveError, Failure):  # the run itself then says what is wrong
+            instant.run(self.time + 1.0, done=lambda: True)
             for name, kind in (("current", Path), ("P", Junction), ("enthalpy", Junction)):
                 places = system.unknowns[name][np.flatnonzero(chosen & topology.of(kind))]
                 self.point[places] = instant.point[places]
@@ -151,11 +130,14 @@ class Run:
         if self._stored is not None:
             size, self.integrator.resumed = self.system.size, True
             self.integrator.point[size : 2 * size] = self._stored
+        self.system.evaluate(self.point[: self.system.size], self.time)
+        schedule = self._schedule = Schedule(self.assembly, self.time, until)
         try:
-            self.integrator.run(until, max_step, self._corners(until))
+            with explained(self.assembly.topology, self.system):
+                self.integrator.run(until, max_step, schedule.next_stop)
         except SolveError as error:
             when = f" (At {self.integrator.time:.6g} s.)" if recording.times else " (At the start.)"
-            raise SolveError(f"{self._explained(error)}{when}", self.result(recording)) from None
+            raise SolveError(f"{error}{when}", self.result(recording)) from None
         return self.result(recording)
 
     def result(self, recording: Recording) -> Result:
@@ -187,7 +169,19 @@ class Run:
             if self.until > self.time:
                 start = self.start  # the result is not to hold on to the solver
                 result._progress = lambda: progress | recording.identity(start)
-            result.notes = [*self._python_notes(), *self._trapped(), *self.monitor.notes()]
+            result.notes = [
+                *self._notes,
+                *self._python_notes(),
+                *self._trapped(),
+                *(f"{listing(names, 3)}: {text}." for text, names in self.monitor.noted.items()),
+            ]
+            result.notes += self._schedule.notes() if self._schedule else []
+            if self.integrator and (since := self.integrator.waves.damped_from) < math.inf:
+                result.notes.append(
+                    f"Pressure waves still rang at {since:.6g} s, and were let fade from then on "
+                    "so that the steps could grow. To follow them all, give a max_step of a "
+                    "fiftieth of their period."
+                )
             if self._new and self.until > self.time:
                 fresh = "not in the result that this run went on from, so began at initial values"
                 result.notes.append(f"{listing(self._new, 3)}: {fresh}.")
@@ -206,17 +200,12 @@ class Run:
                     result.notes += [note + caveat for note in template.notes(result)]
         return result
 
-    def _corners(self, until: float) -> Sequence[float]:
-        expressions = [signal.expression for signal in self.assembly.linker.signals]
-        found = (corners(each, until) for each in expressions if isinstance(each, Expression))
-        return sorted(set().union(*found))
-
     def _balance(self, name: str, point: Floats) -> tuple[float, list[float]]:
         """What went missing, as a fraction of what was held and moved; and its ledger."""
         system, size, integrator = self.system, self.system.size, self.integrator
         rows = system.equations[name]
         inside, edges = rows[(rows >= 0) & (rows < size)], rows[rows >= size]
-        if integrator and integrator.frozen_time is not None:
+        if integrator and integrator.is_frozen:
             point = integrator.point
         if integrator:
             before, after = integrator.stored_at_start[inside], system.values[size + inside]
@@ -236,25 +225,9 @@ class Run:
         error = abs(gained + (first - at_start) + lost) / total if total else 0.0
         return float(error) if math.isfinite(error) else 1.0, [at_start, held, lost, passed]
 
-    def _explained(self, error: SolveError) -> str:
-        culprit, _, fault = str(error).partition(": ")
-        jumpy = (signal.name for signal in self.assembly.linker.signals if signal.jumps)
-        if "cannot be met" in fault and culprit in jumpy:
-            return (
-                f"{culprit}: it jumps, and each side of the jump drives it to the other. Use an "
-                "OnOff, which has hysteresis, or a Table that ramps in place of the jump."
-            )
-        return f"{error}{checks.blockage(self.assembly.topology, self._shut(), str(error))}"
-
-    def _shut(self) -> Mask:
-        shut = np.zeros(self.assembly.topology.count, bool)
-        for group in self.system.groups:
-            if issubclass(group.cls, Path):
-                shut[group.first : group.first + len(group.rows)] = group.column("shut") > 0.0
-        return shut
-
     def _trapped(self) -> list[str]:
-        topology, shut = self.assembly.topology, self._shut()
+        topology = self.assembly.topology
+        shut = faults.shut_paths(topology, self.system)
         parts = checks.closed_lumps(topology, shut) if shut.any() else []
         junctions = topology.of(Junction)
         names = [name for part in parts if junctions[part].all() for name in topology.names(part)]

@@ -6,26 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from fluidnet.compiling.memory import Floats
+from fluidnet.compiling.memory import Floats, Indices
 from fluidnet.elements.lumps import Junction, Lump, Plenum
 from fluidnet.elements.paths import Path
 from fluidnet.elements.pipes import Pipe, Reach
 from fluidnet.elements.valves import Regulator
 from fluidnet.errors import ModelError
 from fluidnet.network.filling import at_start
-from fluidnet.network.topology import Mask, Topology
+from fluidnet.network.topology import Mask, Topology, sparse_pattern
 from fluidnet.properties.state import DENSITY, ENTHALPY, PRESSURE, TEMPERATURE
 from fluidnet.results.result import Checkpoint
-from fluidnet.solver import loops
-from fluidnet.solver.newton import Newton
-from fluidnet.solver.system import System
+from fluidnet.solver.newton.newton import Newton
+from fluidnet.solver.system import loops
+from fluidnet.solver.system.system import System
 
 _STANDARD = {"P": 101325.0, "T": 293.15}
+_ALIKE = 1e3  # J/kg: supplies that differ by less need not be told apart
 _SAMPLED = 500  # lumps, at most, whose states are compared with an earlier run's
 
 
 def guess_junctions(topology: Topology, newton: Newton, x: Floats, time: float) -> None:
-    """Start each junction at its part's mean pressure, with the enthalpy of the likely supply."""
+    """Start each junction at its part's mean pressure, with the enthalpy of the likely supply.
+
+    Both are corrected for its height.
+    """
     system, junctions = newton.system, np.flatnonzero(topology.of(Junction))
     if not len(junctions):
         return
@@ -39,23 +43,57 @@ def guess_junctions(topology: Topology, newton: Newton, x: Floats, time: float) 
         system.evaluate_first(known[-1] + 1, x, time)
     states = system.structure[known, loops.EXPOSED]
     pressures, enthalpies = system.data[states + PRESSURE], system.data[states + ENTHALPY]
-    labels = topology.parts(topology.of(Path))
-    sums, counts = (np.bincount(labels[known], w, topology.count) for w in (pressures, None))
-    x[P[unset]] = np.where(counts > 0, sums / np.maximum(counts, 1), _STANDARD["P"])[
-        labels[junctions[unset]]
-    ]
+    labels, potential = topology.parts(topology.of(Path)), _potentials(topology, system)
+    # An imposed flow comes from its plenum whatever the pressures are, and tells nothing of them.
+    imposed = topology.of(Path) & ~topology.involving("a")
+    feeds, free = np.isin(known, topology.a[imposed]), topology.of(Path) & ~imposed
+    weights = np.where(np.isin(known, np.append(topology.a[free], topology.b[free])), 1.0, 1e-9)
+    densities = system.data[states + DENSITY]
+    at_datum = pressures + densities * potential[known]
+    counts, sums, masses = (
+        np.bincount(labels[known], weights * each, topology.count)[labels[junctions[unset]]]
+        for each in (1.0, at_datum, densities)
+    )
+    level = (sums - masses * potential[junctions[unset]]) / np.maximum(counts, 1e-99)
+    x[P[unset]] = np.where(
+        counts > 0, np.maximum(level, 0.5 * pressures.min(initial=1e9)), x[P[unset]]
+    )
     _start_at_set_pressures(topology, system, x, junctions[unset])
-    # An imposed flow comes from its plenum whatever the pressures are.
-    feeds = np.isin(known, topology.a[topology.of(Path) & ~topology.involving("a")])
     supplies = {}
-    for index in np.lexsort((pressures, feeds)):
-        supplies[labels[known[index]], _fluid(topology, known[index])] = enthalpies[index]
+    for index in np.lexsort((at_datum, feeds)):
+        number = known[index]
+        supplies[labels[number], _fluid(topology, number)] = enthalpies[index] + potential[number]
     fluids = list(map(attrgetter("fluid"), topology.members(Junction)))
     kinds = np.unique(np.fromiter(map(id, fluids), np.int64, len(fluids)), return_inverse=True)[1]
     _, examples, alike = np.unique(kinds * topology.count + labels[junctions], True, True)
     keys = [(labels[junctions[index]], fluids[index]) for index in examples]
     guesses = [supplies[key] if key in supplies else _standard_enthalpy(key[1]) for key in keys]
-    x[h] = np.array(guesses)[alike]
+    carried = np.array(guesses)[alike]
+    if np.ptp(enthalpies + potential[known]) > _ALIKE if len(known) else False:
+        nearest = _upstream(topology, known)[junctions]
+        pairs = zip(fluids, nearest.tolist(), strict=True)
+        fed = np.array([source >= 0 and _fluid(topology, source) == own for own, source in pairs])
+        carried[fed] = (enthalpies + potential[known])[np.searchsorted(known, nearest[fed])]
+    x[h] = carried - potential[junctions]
+
+
+def _upstream(topology: Topology, known: Indices) -> Indices:
+    """For each lump, the nearest known one from which paths are drawn toward it; else under 0."""
+    from scipy.sparse.csgraph import dijkstra
+
+    paths = topology.of(Path)
+    graph = sparse_pattern(topology.a[paths], topology.b[paths], (topology.count, topology.count))
+    return dijkstra(graph, indices=known, return_predecessors=True, min_only=True)[2]  # type: ignore[no-any-return]
+
+
+def _potentials(topology: Topology, system: System) -> Floats:
+    """Gravity times each lump's height, as last evaluated."""
+    potential = np.zeros(topology.count)
+    for group in system.groups:
+        if issubclass(group.cls, Path):
+            for ends, height in zip(group.ports.T, ("elevation_a", "elevation_b"), strict=True):
+                potential[ends] = group.column("gravity") * group.column(height)
+    return potential
 
 
 def needing_flow(topology: Topology) -> Mask:

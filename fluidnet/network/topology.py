@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fluidnet.compiling.memory import Indices
 from fluidnet.elements.element import Element
-from fluidnet.solver.groups import Indices
 
 Mask = NDArray[np.bool_]
 

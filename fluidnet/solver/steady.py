@@ -1,92 +1,102 @@
-"""Steady states: directly where that works, else by letting the system settle in time."""
+"""Two ways to a steady state: solving for it directly, and letting the system settle in time."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from fluidnet.compiling.memory import Floats
-from fluidnet.errors import ModelError, SolveError, listing
-from fluidnet.solver import diagnosis
-from fluidnet.solver.events import Monitor
-from fluidnet.solver.integrator import Integrator
-from fluidnet.solver.newton import Newton
-from fluidnet.solver.relaxing import relax
+from fluidnet.solver import failures
+from fluidnet.solver.newton.descent import Target
+from fluidnet.solver.newton.newton import Newton
+from fluidnet.solver.newton.relaxing import relax
+from fluidnet.solver.stepping.events import MOST_SWITCHES, Monitor
+from fluidnet.solver.stepping.integrator import Integrator
 
-_GOAL, _ENOUGH = 1e-9, 1e-7
-_MOST_SWITCHES = 40
-_LARGE = 200  # lumps
+_GOAL, _ENOUGH, _ROUGH = 1e-9, 1e-7, 1e-2
 
 
-def solve_directly(newton: Newton, monitor: Monitor, x: Floats, time: float) -> None:
-    """Solve `rate = 0` in place, switching modes until none is due."""
+def solve_directly(
+    newton: Newton, monitor: Monitor, x: Floats, time: float, far: bool, gently: bool
+) -> None:
+    """Solve `rate = 0` in place, switching modes until none is due.
+
+    x may be `far` from the answer. `gently` starts with steps in pseudo-time, which keep away from
+    roots that the network would not move toward.
+    """
     system, past = newton.system, np.zeros(newton.size)
     system.set(steady=True, storing=False)
-    for _ in range(_MOST_SWITCHES):
+    for _ in range(MOST_SWITCHES):
         if not newton.substitute(x, time):
-            raise diagnosis.no_number(system)
-        newton.start_afresh()
+            raise failures.NoNumber
         newton.scales.remember(x)
-        guess = x.copy()
-        if not _flows_suffice(newton, x, time) and not newton.solve(
-            x, time, 0.0, past, _GOAL, _ENOUGH, 60
-        ):
-            x[:] = guess
-            relax(newton, x, time, 0.0, past)
-            if not newton.solve(x, time, 0.0, past, _GOAL, _ENOUGH, 30, guess):
-                raise diagnosis.no_convergence(newton, x, time, 0.0, past)
+        newton.descent.stale = True
+        target = Target(time, 0.0, past, x.copy())
+        if not (far and _solve_flows(newton, x, target)):
+            guess = x.copy()
+            if gently or not newton.solve(x, target, _GOAL, _ENOUGH, 40):
+                x[:] = guess
+                relax(newton, x, target)
+                if not newton.solve(x, target, _GOAL, _ENOUGH, 30):
+                    raise failures.unmet(newton, x, target)
+        if newton.descent.latches:  # without the pull toward the first guess
+            newton.solve(x, target._replace(anchor=x.copy()), _GOAL, _ENOUGH, 10)
         system.evaluate(x, time)
         if not monitor.due():
             return
         switched = monitor.switch(time)
         if monitor.stopped:
             return
-    raise SolveError(
-        f"{listing(switched)}: modes switch back and forth, so there is no steady state. "
-        "Simulate the network in time instead."
-    )
+    raise failures.Chatter(*switched)
 
 
-def _flows_suffice(newton: Newton, x: Floats, time: float) -> bool:
-    """In a large network, solve for the flows alone; with one supply and no heat, that is all."""
+def _solve_flows(newton: Newton, x: Floats, target: Target) -> bool:
+    """Start the flows, with every lump's contents held. Returns whether that solves it all."""
     scales, rates = newton.scales, newton.system.values[: newton.size]
-    if scales.carried.sum() < _LARGE:
+    if not scales.carried.any():
         return False
-    guess, past = x.copy(), np.zeros(newton.size)
 
     def contents_balance() -> bool:
         moved = np.abs(x[scales.flow]).max(initial=0.0) * scales.unknowns[scales.carried]
         return bool((np.abs(rates[scales.carried]) <= 1e-12 * moved).all())
 
-    newton.hold_contents(True)
-    rough = newton.solve(x, time, 0.0, past, 1e-2, 1e-2, 20)
-    done = rough and contents_balance() and newton.solve(x, time, 0.0, past, _GOAL, _ENOUGH, 20)
-    newton.hold_contents(False)
+    newton.descent.hold_contents(True)
+    rough = newton.solve(x, target, _ROUGH, _ROUGH, 20)
+    done = rough and contents_balance() and newton.solve(x, target, _GOAL, _ENOUGH, 20)
+    newton.descent.hold_contents(False)
     if not rough:
-        x[:] = guess
+        x[:] = target.anchor
     return done and contents_balance()
 
 
 def settle(
-    newton: Newton, monitor: Monitor, point: Floats, time: float, most_steps: int
-) -> Integrator:
-    """Integrate, with all inputs held, until nothing changes. Closed parts keep what they hold."""
-    system, size = newton.system, newton.size
+    newton: Newton,
+    point: Floats,
+    time: float,
+    rtol: float,
+    most_steps: int,
+    arrived: Callable[[Floats], bool] = lambda x: False,
+) -> tuple[Integrator, Floats | None]:
+    """Integrate, with all inputs held, until nothing changes or the unknowns have `arrived`.
+
+    Closed parts keep what they hold. If it does not end so, the second result tells how much each
+    equation still changes.
+    """
+    system, size, scales = newton.system, newton.size, newton.scales
     system.set(steady=True, storing=True)
-    integrator = Integrator(newton, monitor, point, 0.0, 1e-6)
-    integrator.frozen_time = time
-    integrator.run(100.0, most_steps=most_steps)
-    for power in range(3, 13):
+    integrator = Integrator(newton, Monitor(system), point.copy(), 0.0, rtol, frozen_time=time)
+
+    def done() -> bool:
+        return integrator.counts["steps"] >= most_steps or arrived(integrator.point[:size])
+
+    for power in range(2, 13):
         before = integrator.point[size : 2 * size].copy()
-        integrator.run(10.0**power, most_steps=most_steps)
+        integrator.run(10.0**power, done=done)
+        if integrator.monitor.stopped or arrived(integrator.point[:size]):
+            return integrator, None
+        if integrator.time < 10.0**power:
+            return integrator, np.abs(system.values[:size]) / (scales.terms[:size] + 1e-290)
         change = np.abs(integrator.point[size : 2 * size] - before)
-        change /= newton.scales.terms[size : 2 * size] + 1e-290
-        arrived = integrator.time >= 10.0**power
-        if monitor.stopped or (arrived and power >= 5 and change.max(initial=0.0) < 1e-5):
-            return integrator
-        if not arrived:
-            change = np.abs(system.values[:size]) * newton.scales.balance
-            change /= newton.scales.terms[:size] + 1e-290
-            break
-    element, entry = system.entry_at(system.places[change.argmax()])
-    raise ModelError(
-        f"{system.element(element).name}: its {entry.field.equation} never settles, so there is no "
-        "steady state. Join it to a Plenum or a Boundary, or simulate the network in time."
-    )
+        change /= scales.terms[size : 2 * size] + 1e-290
+        if power >= 5 and change.max(initial=0.0) < 1e-5:
+            return integrator, None
+    return integrator, change

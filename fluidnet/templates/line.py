@@ -240,7 +240,7 @@ class Pipe(pipes.Bore, Template, metaclass=_Choosing):
         for end, index, inward in zip(self.joined, (0, -1), (1, -1), strict=True):
             reach = self.reaches[index]
             reach.lags = float(gives and _is_small(end, size))
-            reach.held = frozenset() if reach.lags else pipes.Reach.held
+            reach.held = pipes.CAVITY if reach.lags else pipes.Reach.held
             if reach.lags:
                 reach.lag = 0.7 * fineness**2 * crossing
                 for step in range(1, count - 1):

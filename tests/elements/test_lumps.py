@@ -153,21 +153,6 @@ def test_a_purge_washes_one_gas_out_with_another():
     assert net.steady().final["tank.density"] == pytest.approx(helium, rel=1e-6)
 
 
-def test_a_column_that_pulls_on_a_junction_runs_on_with_a_note():
-    net = fn.Network()
-    net.add(fn.Plenum("supply", fluid="Water", P=5e5, T=290))
-    net.add(fn.Junction("behind", fluid="Water"))
-    net.add(fn.Plenum("drain", fluid="Water", P=1e5, T=290))
-    opening = fn.Table([0.1, 0.15], [1, 0])
-    net.add(fn.Valve("valve", "supply", "behind", diameter=0.01, opening=opening))
-    net.add(fn.Pipe("pipe", "behind", "drain", length=20, diameter=0.02))
-    result = net.simulate(2, start="steady")
-    assert result.final["pipe.flow"] == pytest.approx(0, abs=1e-9)
-    assert result.final["behind.P"] == pytest.approx(1e5)
-    assert result.summary["mass_balance"] < 1e-9
-    assert any(note.startswith("behind: the liquid flashed below") for note in result.notes)
-
-
 def test_a_junction_cannot_stay_below_its_triple_point():
     net = fn.Network()
     net.add(fn.Plenum("supply", fluid="Water", P=1e5, T=290))

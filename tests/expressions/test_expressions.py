@@ -15,7 +15,6 @@ from fluidnet.expressions import (
     Call,
     Variable,
     affine,
-    corners,
     dimension_of,
     encode,
     evaluate,
@@ -149,15 +148,6 @@ def test_affine():
     assert [affine(parse(text)) for text in ("x * x", "x + y", "1 / x", "abs(x)", "2")] == [
         None
     ] * 5
-
-
-def test_corners():
-    assert corners(Table([0, 1, 2, 3, 3, 4], [0, 1, 2, 2, 5, 5])) == [0, 2, 3]
-    assert corners(Table([0, 1], [0, 1], of="time - 5")) == [5, 6]
-    assert corners(Table([0, 1], [0, 1], of="tank.P")) == []
-    assert corners(Table([0, 4], [0, 1]) > 0.5) == [0, 2, 4]
-    assert corners(parse("clip((time - 2) / 3, 0, 1) + abs(time - 9)")) == [2, 5, 9]
-    assert corners(parse("mod(time, 2) < 0.5"), until=3) == [0, 0.5, 2, 2.5]
 
 
 def test_table_is_linear_holds_its_ends_and_jumps():

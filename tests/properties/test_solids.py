@@ -37,7 +37,7 @@ def test_ends_are_held_and_the_integral_matches(name):
     assert solid.conductivity_at(0.1) == solid.conductivity_at(0.9) > 0
     T = np.linspace(10, 400, 2000)
     area = np.trapezoid([solid.conductivity_at(value) for value in T], T)
-    integral = jit.compiled(conduction_integral, "float64(float64, float64)")
+    integral = jit.compiled("f8(f8, f8)", "the integral")(conduction_integral)
     assert integral(solid.address, 400) - integral(solid.address, 10) == approx(area, rel=1e-4)
 
 

@@ -5,7 +5,8 @@ import pytest
 
 import fluidnet as fn
 from fluidnet.network.run import Run
-from fluidnet.solver.bdf import History
+from fluidnet.solver.newton.descent import Target
+from fluidnet.solver.stepping.bdf import History
 
 AIR = fn.IdealGas(gas_constant=287.0, gamma=1.4)
 
@@ -46,7 +47,8 @@ def test_order_of_convergence_on_unequal_steps(order):
                 newton.substitute(point[:size], time)
             else:
                 alpha = history.predict(order, time, point)
-                assert newton.solve(point[:size], time, alpha, history.past, 1e-14, 1e-13, 30)
+                target = Target(time, alpha, history.past, point[:size].copy())
+                assert newton.solve(point[:size], target, 1e-14, 1e-13, 30)
                 system.evaluate(point[:size], time)
             point[size : 2 * size] = system.values[size : 2 * size]
             history.add(time, point)

@@ -5,9 +5,9 @@ import pytest
 from scipy import sparse
 
 import fluidnet as fn
-from fluidnet.solver import linear
-from fluidnet.solver.fronts import Fronts
-from fluidnet.solver.sorting import grouped, pattern
+from fluidnet.solver.linear import factors as linear
+from fluidnet.solver.linear.fronts import Fronts
+from fluidnet.solver.linear.sorting import grouped, pattern
 
 
 def parts(matrix):

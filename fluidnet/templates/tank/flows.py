@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 from fluidnet.correlations.phases import ramp
-from fluidnet.elements.fields import derived, inherited, unknown
+from fluidnet.elements.fields import FLOW, derived, inherited, unknown
 from fluidnet.elements.paths import Path
 from fluidnet.properties.species import species_state
 from fluidnet.properties.state import State, at_quality, saturated_at
@@ -29,6 +29,7 @@ class Inner(Placed, Path):
         total="total_mass",
         scale="typical_flow",
         follows=True,
+        acts_as=FLOW,
     )
     propellant_place: float = inherited("b", "propellant_place")
 

@@ -4,7 +4,7 @@ import math
 from typing import Any, ClassVar
 
 from fluidnet.compiling.memory import Pointer, pointer
-from fluidnet.elements.fields import derived, output, unknown
+from fluidnet.elements.fields import CONTENT, PRESSURE, derived, output, unknown
 from fluidnet.elements.lumps import OTHERS, Lump, Volume
 from fluidnet.properties import state as buffer
 from fluidnet.properties.base import MOLAR_MASS
@@ -70,7 +70,7 @@ class GasLayer(Stratum):
 
     explicit = ("vapor_fraction",)
 
-    enthalpy: float = unknown("J/kg", "energy", scale=1e5, report="h")
+    enthalpy: float = unknown("J/kg", "energy", scale=1e5, report="h", acts_as=CONTENT)
     state: Pointer = output(size=STATE_SIZE, report=_GAS_REPORTS)
     # The propellant's share of its mass
     vapor_fraction: float = unknown("", "vapor_fraction", scale=1.0, follows=True)
@@ -103,9 +103,17 @@ class LiquidLayer(Stratum):
     exposed_from = ("P", "enthalpy", "liquid_volume", "gravity")
 
     P: float = unknown(
-        "Pa", "mass", keyword=True, scale=100.0, positive=True, report="surface_pressure"
+        "Pa",
+        "mass",
+        keyword=True,
+        scale=100.0,
+        positive=True,
+        report="surface_pressure",
+        acts_as=PRESSURE,
     )
-    enthalpy: float = unknown("J/kg", "energy", scale=1e5, report="surface_enthalpy")
+    enthalpy: float = unknown(
+        "J/kg", "energy", scale=1e5, report="surface_enthalpy", acts_as=CONTENT
+    )
     state: Pointer = output(size=STATE_SIZE, report=_LIQUID_REPORTS)
     vapor_pressure: float = output("Pa")
 

@@ -11,6 +11,8 @@ from fluidnet.templates.tank.flows import Inner
 class Port(Junction):
     """A junction that reports what passes through it, in its usual direction."""
 
+    starves = False
+
     passing: float = derived()
     flow: float = output("kg/s", total="total_mass")
 

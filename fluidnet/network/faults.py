@@ -1,0 +1,98 @@
+"""What a network's structure says about a solve: why it failed, or that it has one answer."""
+
+from typing import Any
+
+import numpy as np
+
+from fluidnet.elements.lumps import Junction, Plenum, Volume
+from fluidnet.elements.machines import Machine
+from fluidnet.elements.paths import Imposed, Lossless, Path
+from fluidnet.elements.pipes import Pipe
+from fluidnet.elements.signals import Signal
+from fluidnet.elements.ties import Tie
+from fluidnet.elements.valves import SelfActing
+from fluidnet.errors import ModelError, listing
+from fluidnet.network.checks import closed_lumps
+from fluidnet.network.topology import Mask, Topology
+from fluidnet.solver.system.system import System
+
+
+def _values(topology: Topology, system: System, kind: Any, name: str) -> Any:
+    """A field's value, as last evaluated, in each element of a class; 0 in the rest."""
+    values = np.zeros(topology.count)
+    for group in system.groups:
+        if issubclass(group.cls, kind) and group.first < topology.count:
+            values[group.first : group.first + len(group.rows)] = group.column(name)
+    return values
+
+
+def shut_paths(topology: Topology, system: System) -> Mask:
+    return np.asarray(_values(topology, system, Path, "shut") > 0.0)
+
+
+def is_passive(topology: Topology, system: System) -> bool:
+    """Whether nothing can feed back: no heat or work reaches a fluid, and no law is a user's."""
+    if (
+        topology.of((Tie, Machine)).any()
+        or _values(topology, system, (Volume, Junction), "heat").any()
+    ):
+        return False
+    ours = all(group.cls.__module__.startswith("fluidnet.") for group in system.groups)
+    followed = (wire.source[0] for wire in system.wires if not isinstance(wire.source, str))
+    return ours and all(isinstance(system.element(each), Signal) for each in followed)
+
+
+def check_resistance(topology: Topology, system: System, solved: bool) -> None:
+    """Refuse a steady flow that nothing resists from one plenum to another."""
+
+    def of_pipes(name: str) -> Any:
+        return _values(topology, system, Pipe, name)
+
+    free = topology.of(Pipe) & (of_pipes("friction") == 0.0)
+    if not free.any():
+        return
+    for name in ("loss_coefficient", "fitted", "entrance_loss", "exit_loss"):
+        free &= of_pipes(name) == 0.0
+    labels = topology.parts(free | topology.of(Lossless))
+    plenums = topology.of(Plenum)
+    free &= np.bincount(labels[plenums], minlength=topology.count)[labels[topology.a]] > 1
+    if solved:  # only by choking, unless the pressures are equal
+        free &= np.isin(labels[topology.a], labels[topology.a[free & (of_pipes("choked") > 0.0)]])
+    if free.any():
+        pipes = dict.fromkeys(name.partition(".reach")[0] for name in topology.names(free))
+        ends = topology.names(plenums & np.isin(labels, labels[topology.a[free]]))
+        raise ModelError(
+            f"{listing(pipes)}: frictionless, with no loss, from plenum to plenum "
+            f"({listing(ends)}). Nothing resists the flow, so there is no steady state. Give it "
+            "friction or an exit_loss."
+        )
+
+
+def blockage(topology: Topology, system: System, message: str) -> str:
+    """Name the paths that trap an imposed flow, if the lump that failed is in that trap."""
+    one_way, flows = topology.of(SelfActing), _values(topology, system, Path, "current")
+    closed = shut_paths(topology, system) & ~one_way
+    closed |= one_way & (_values(topology, system, SelfActing, "open_area") <= 0.0)
+    for part in closed_lumps(topology, closed | one_way):
+        into = 1.0 * np.isin(topology.b, part) - np.isin(topology.a, part)
+        imposed = (into != 0.0) & topology.of(Imposed) & (flows != 0.0)
+        imposed |= (into != 0.0) & topology.of(Machine) & ~topology.involving("a")
+        surplus = (into * flows)[imposed].sum()
+        shut, against = closed & (into != 0.0) & ~topology.of(Imposed), one_way & ~closed
+        culprits = topology.names(part) + topology.names(topology.touching(part))
+        if not surplus or message.partition(":")[0] not in culprits:
+            continue
+        if (against & (into * surplus < 0.0)).any():
+            continue  # there is a way
+        causes = [
+            f"{listing(topology.names(paths))} {cause}"
+            for paths, cause in (
+                (shut, "is shut"),
+                (against & (into != 0.0), "cannot run backward"),
+            )
+            if paths.any()
+        ]
+        if causes:
+            names = listing(topology.names(imposed))
+            return f" The flow that {names} imposes has no way through: {', and '.join(causes)}."
+    return ""

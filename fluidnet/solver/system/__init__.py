@@ -1,0 +1,1 @@
+"""The assembled equations: their rows, kernels, slopes and scales."""

@@ -1,0 +1,30 @@
+"""Elements of one class, as rows of numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fluidnet.compiling.memory import Floats, Indices
+from fluidnet.elements.element import Element
+from fluidnet.solver.system.kernels import Kernel
+from fluidnet.solver.system.layout import Layout
+
+
+@dataclass(eq=False)
+class Rows:
+    """What a system is made from. The network fills them."""
+
+    cls: type[Element]
+    layout: Layout
+    elements: Sequence[Element]
+    first: int  # the index of its first member among all elements
+    rows: Floats
+    ports: Indices
+    in_use: dict[str, NDArray[np.bool_]]  # for each entry that some hold out, which do not
+    kernel: Kernel
+
+    def column(self, name: str) -> Floats:
+        """A field's value in every row."""
+        return self.rows[:, self.layout.offsets[name]]
