@@ -8,14 +8,13 @@ import numpy as np
 
 from fluidnet.compiling import jit
 from fluidnet.compiling.memory import Floats, Indices
-from fluidnet.solver.linear.fronts import Fronts
+from fluidnet.solver.linear.mesh import Mesh
 
 # Growth of the factors' entries beyond which old pivots are no longer trusted.
 _MOST_GROWTH = 1e3
 # A pivot on the diagonal may be this small beside the rest of its column. A smaller one would keep
 # the factors sparser, but lose in rounding the trace of storage that holds a trapped junction.
 _PIVOT_TOLERANCE = 1e-3
-_LARGEST_MULTIPLIER = 1e7  # in a mesh, where a flow's own slope is the pivot however small
 
 
 class SuperLU:
@@ -85,25 +84,11 @@ class KLU(SuperLU):
         self._solver.solve_(right)
 
 
-class Mesh:
-    """Dense fronts, but for a matrix that needs pivots off its diagonal."""
-
-    def __init__(self, starts: Indices, rows: Indices, pivoting: SuperLU) -> None:
-        self._pattern, self._pivoting = (starts, rows), pivoting
-        self._fronts: Fronts | None = None
-
-    def factor(self, entries: Floats) -> bool:
-        self._fronts = self._fronts or Fronts(*self._pattern, entries)
-        stable = self._fronts.factor(entries) < _LARGEST_MULTIPLIER
-        self.solve = self._fronts.solve if stable else self._pivoting.solve
-        return stable or self._pivoting.factor(entries)
-
-
 _HAS_KLU = find_spec("nbklu") is not None
 
 
 def factors_for(starts: Indices, rows: Indices, is_mesh: bool) -> SuperLU | Mesh:
     """The best factorization at hand. FLUIDNET_KLU=0 asks for one without KLU."""
     use_klu = _HAS_KLU and os.environ.get("FLUIDNET_KLU") != "0"
-    general = (KLU if use_klu else SuperLU)(starts, rows)
-    return Mesh(starts, rows, general) if jit.ENABLED and is_mesh else general
+    general = KLU if use_klu else SuperLU
+    return Mesh(starts, rows, general) if jit.ENABLED and is_mesh else general(starts, rows)

@@ -87,7 +87,7 @@ def test_a_mesh_that_needs_other_pivots_gets_them(general):
     if general is linear.KLU:
         pytest.importorskip("nbklu")
     dense, starts, rows, entries = parts(sparse.block_diag([lattice(6, 6), [[0, 2.0], [3.0, 0]]]))
-    mesh = linear.Mesh(starts, rows, general(starts, rows))
+    mesh = linear.Mesh(starts, rows, general)
     assert mesh.factor(entries)
     assert_solves(mesh, dense)
     assert not mesh.factor(entries * (rows != 5))

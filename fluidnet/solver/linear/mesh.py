@@ -1,0 +1,38 @@
+"""The factors of a mesh's matrix."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fluidnet.compiling.memory import Floats, Indices
+from fluidnet.solver.linear.fronts import Fronts
+
+_LARGEST_MULTIPLIER = 1e7  # a flow's own slope is the pivot however small
+
+
+class Mesh:
+    """Dense fronts, but for a matrix that needs pivots off its diagonal.
+
+    `pivoting` makes the factors for that from the CSC pattern, if they are ever needed.
+    """
+
+    def __init__(
+        self, starts: Indices, rows: Indices, pivoting: Callable[[Indices, Indices], Any]
+    ) -> None:
+        self._pattern, self._make_pivoting = (starts, rows), pivoting
+        self._fronts: Fronts | None = None
+        self._pivoting: Any = None
+        self._stable = True
+
+    def factor(self, entries: Floats) -> bool:
+        """Returns False if the matrix is singular."""
+        self._fronts = self._fronts or Fronts(*self._pattern, entries)
+        self._stable = self._fronts.factor(entries) < _LARGEST_MULTIPLIER
+        if self._stable:
+            return True
+        self._pivoting = self._pivoting or self._make_pivoting(*self._pattern)
+        return bool(self._pivoting.factor(entries))
+
+    def solve(self, right: Floats) -> None:
+        """Overwrite a right-hand side with the solution."""
+        factors: Any = self._fronts if self._stable else self._pivoting
+        factors.solve(right)
