@@ -31,19 +31,24 @@ class Outcome(NamedTuple):
     message: str = ""
 
 
-def judge(family, seed, limit, sender):
+def whole_time(family, seed):
+    solve(family, seed)
+    return time.process_time()
+
+
+def judge(family, seed, limit, timer, sender):
     """Run one plant in a child process, and send back its outcome."""
     # The kernel's signal ends even compiled code, where a Python handler would never run.
     resource.setrlimit(resource.RLIMIT_CPU, (limit, limit + 1))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    verdict, message = "solved", ""
+    verdict, message, seconds = "solved", "", None
     try:
-        solve(family, seed)
+        seconds = timer(family, seed)
     except WrongAnswer as error:
         verdict, message = "wrong", str(error)
     except Exception as error:
         verdict, message = "stopped", f"{type(error).__name__}: {error}"
-    sender.send(Outcome(verdict, time.process_time(), " ".join(message.split())[:300]))
+    sender.send(Outcome(verdict, seconds or time.process_time(), " ".join(message.split())[:300]))
 
 
 def collect(receiver, process, limit):
@@ -59,14 +64,15 @@ def collect(receiver, process, limit):
         process.join()
 
 
-def run(family, seeds, limit, jobs=1):
-    """The outcome of each seed."""
+def run(family, seeds, limit, jobs=1, timer=whole_time):
+    """The outcome of each seed. `timer` solves a plant, and gives the seconds that count."""
     context, waiting = multiprocessing.get_context("fork"), list(reversed(seeds))
     running, outcomes = {}, {}
     while waiting or running:
         while waiting and len(running) < jobs:
             seed, (receiver, sender) = waiting.pop(), context.Pipe(duplex=False)
-            process = context.Process(target=judge, args=(family, seed, limit, sender), daemon=True)
+            arguments = family, seed, limit, timer, sender
+            process = context.Process(target=judge, args=arguments, daemon=True)
             process.start()
             sender.close()  # so that the child's death shows as the end of the pipe
             running[receiver] = seed, process
