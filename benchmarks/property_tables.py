@@ -100,8 +100,9 @@ def look_up_many(buffer, count):
 def speedup(fluid):
     """CoolProp's time for a state by P and h, over the tables'."""
     state, truth = fluid.state(P=1e6, T=500), CoolProp.AbstractState("HEOS", fluid.name)
-    buffer, loop = np.zeros(64), jit.compiled(look_up_many, "void(int64, int64)")
+    buffer, loop = np.zeros(64), jit.compiled("void(i8, i8)", "the look-ups")(look_up_many)
     protocol.write_state(buffer, state)
+    loop(buffer.ctypes.data, 0)  # compiles it
     start = time.process_time()
     loop(buffer.ctypes.data, 1_000_000)
     middle = time.process_time()

@@ -19,14 +19,14 @@ from fluidnet.compiling import jit
 
 def compiling() -> bool:
     """Count every piece of code that is compiled, or even loaded from the cache."""
-    count, original = 0, jit._cached
+    count, original = 0, jit._address
 
     def counted(*arguments):
         nonlocal count
         count += 1
         return original(*arguments)
 
-    jit._cached = counted
+    jit._address = counted
     try:
         model = fn.load("ullage_outflow", {"duration": "10 s"})
         model.run()
@@ -36,7 +36,7 @@ def compiling() -> bool:
                 cases.append({name: value + 5 if isinstance(value, int) else 0.95 * value or 5.0})
         study = fn.sweep(model, cases=cases, workers=1)
     finally:
-        jit._cached = original
+        jit._address = original
     print(
         f"Compiling: {first} pieces of code for the first run; {count - first} more for "
         f"{len(cases)} cases that each change another parameter ({study.failed} failed). Target: 0."

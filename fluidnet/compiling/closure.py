@@ -1,22 +1,19 @@
 """Everything that a function uses, found recursively: its fingerprint, and a compilable copy.
 
 Numba's own cache looks at one source file, so it gives a stale answer after a helper or a constant
-is edited.
+is edited. A fingerprint does not import Numba.
 """
 
+import sys
 import types
 from typing import Any
 
-import numba
 import numpy as np
 
-from fluidnet.compiling.memory import INTRINSICS
 from fluidnet.fingerprint import Names, fingerprint, names_in, parts_of, used
 
 # Numba knows these itself, or cannot compile them at all; either way they are not followed.
 _LIBRARIES = {"builtins", "cmath", "math", "numba", "numpy", "operator", "scipy", "CoolProp"}
-# Division by zero gives inf or NaN, which Newton's method can back away from.
-_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _SHORT = 1200  # bytes of bytecode
 _compiled: dict[str, Any] = {}
 
@@ -43,17 +40,19 @@ def compilable(function: Any, name: str) -> Any:
     names = tuple(names_in(function.__code__))
     scope = {key: convert(value, names) for key, value in used(function.__globals__, names)}
     cells = tuple(types.CellType(convert(value, names)) for value in _cells(function))
-    # Cached code imports its module when loaded, and a user's may not be importable then.
+    # Numba imports a function's module, and a user's may not be importable.
     scope["__name__"] = __name__
     copy = types.FunctionType(function.__code__, scope, name, function.__defaults__, cells)
-    # Machine code is linked by name, so code from two processes must not share one by chance.
+    # Machine code is linked by name, so two functions must not share one.
     copy.__qualname__ = name
     return copy
 
 
 def options(function: Any) -> dict[str, Any]:
     """Numba's options for a helper. Inlining short ones saves copying whole states to call them."""
-    return {**_OPTIONS, "forceinline": len(function.__code__.co_code) < _SHORT}
+    from fluidnet.compiling import pipeline
+
+    return {**pipeline.options(), "forceinline": len(function.__code__.co_code) < _SHORT}
 
 
 def _cells(function: Any) -> list[Any]:
@@ -84,7 +83,7 @@ def _compiled_parts(value: Any, names: Names) -> list[Any]:
         return [value.__code__, value.__defaults__, *_cells(value), *used(value.__globals__, names)]
     if isinstance(value, tuple | list | frozenset | np.ndarray | types.CodeType):
         return parts_of(value, names)
-    if isinstance(value, numba.core.dispatcher.Dispatcher):
+    if (numba := sys.modules.get("numba.core.dispatcher")) and isinstance(value, numba.Dispatcher):
         return [value.py_func]
     if (members := _members(value, names)) is not None:
         return list(members.items())
@@ -96,13 +95,16 @@ def _compiled_parts(value: Any, names: Names) -> list[Any]:
 
 def convert(value: Any, names: Names = (), depth: int = 0) -> Any:
     """What compiled code uses in place of a global: a Numba function, or a stand-in module."""
+    from fluidnet.compiling.intrinsics import INTRINSICS
+    from fluidnet.compiling.pipeline import helper
+
     if _is_function(value):
         if value in INTRINSICS:
             return INTRINSICS[value]
         name = f"{value.__name__.strip('<>')}_{code_key(value)}"
         if name not in _compiled:
             _compiled[name] = None  # a function that calls itself fails to compile, and says so
-            _compiled[name] = numba.njit(**options(value))(compilable(value, name))
+            _compiled[name] = helper(compilable(value, name), **options(value))
         return _compiled[name]
     if depth < 4 and (members := _members(value, names)) is not None:
         stand_in = types.ModuleType(value.__name__)

@@ -1,4 +1,7 @@
-"""Compiles plain functions, with all their helpers, and keeps the machine code on disk."""
+"""Compiles plain functions, with all their helpers, and keeps the machine code on disk.
+
+Numba is imported only to compile, so a start from the cache does without it.
+"""
 
 import ctypes
 import hashlib
@@ -6,26 +9,22 @@ import logging
 import os
 import re
 import sys
-import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import numba
-from llvmlite import binding
+from fluidnet.caching import store
+from fluidnet.compiling import arguments, closure, loading, memory
 
-from fluidnet.compiling import closure, memory
-from fluidnet.files import cache_folder, cache_folders, write_cached
-
-ENABLED = os.environ.get("FLUIDNET_JIT", "1") != "0" and not numba.config.DISABLE_JIT
-_MACHINE_CODE = "__pycache__/*.nb[ic]"
-# Numba discards code if its source's time has changed, as it does when a cache is copied.
-_STAMP = 1_000_000_000
-_KINDS = {"F": "f8", "N": "i8", "U": "u4", "B": "b1"}
-_ARRAYS = {letter: f"{kind}[::1]" for letter, kind in _KINDS.items()}
-_ARRAYS |= {2 * letter: f"{kind}[:, ::1]" for letter, kind in _KINDS.items()}
+ENABLED = os.environ.get("FLUIDNET_JIT", "1") != "0" and not (
+    sys.modules["numba"].config.DISABLE_JIT
+    if "numba" in sys.modules
+    else os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+)
+# Those of Numba's settings that change machine code.
+_SETTINGS = ("BOUNDSCHECK", "CPU_FEATURES", "CPU_NAME", "DEBUGINFO", "ENABLE_AVX", "OPT")
 log = logging.getLogger("fluidnet")
 
 # What plain Python code raised while it was called by address, where nothing can be raised.
@@ -51,16 +50,9 @@ def native_address(
     function: Any, label: str = "", key: str = "", prepare: Callable[[Any], None] | None = None
 ) -> int:
     """Compile for `memory.call`. `key` and `prepare` cover what a fingerprint cannot see."""
-
-    def build(copy: Any, keep: bool) -> Any:
-        if prepare:
-            prepare(copy)
-        return numba.cfunc(memory.SIGNATURE, cache=keep, error_model="numpy")(copy)
-
-    native = _cached(function, label, key, build)
-    _callbacks.append(native)
-    memory.FUNCTIONS[native.address] = native.ctypes
-    return int(native.address)
+    address = _address(function, label, key, prepare)
+    memory.FUNCTIONS[address] = memory.CALLBACK(address)
+    return address
 
 
 def python_address(function: Callable[[int, int, int], float]) -> int:
@@ -83,24 +75,19 @@ def python_address(function: Callable[[int, int, int], float]) -> int:
 def compiled(signature: str, label: str, any_order: bool = False) -> Callable[[Any], Any]:
     """Decorates a module's function, for Python to call. It compiles on its first call.
 
-    The signature is Numba's, with the letters of `_ARRAYS` for contiguous arrays. With `any_order`,
-    sums may be regrouped, so that they can use vector instructions.
+    The signature is as `arguments` describes. With `any_order`, sums may be regrouped, so that they
+    can use vector instructions.
     """
-    signature = re.sub(r"\b[A-Z]{1,2}\b", lambda found: _ARRAYS[found[0]], signature)
-
-    def build(copy: Any, keep: bool) -> Any:
-        options: Any = {"error_model": "numpy", "no_cfunc_wrapper": True}
-        options["fastmath"] = {"contract", "reassoc"} if any_order else False
-        return numba.njit(signature, cache=keep, **options)(copy)
 
     def decorate(function: Any) -> Any:
         @cache
         def native() -> Any:
-            made = _cached(function, label, f"{signature}{any_order}", build)
-            function.__globals__[function.__name__] = made  # later calls go straight to it
-            return made
+            kinds = arguments.for_numba(signature)
+            address = _address(function, label, "", None, kinds, any_order)
+            made = function.__globals__[function.__name__] = arguments.caller(address, signature)
+            return made  # later calls go straight to it
 
-        return (lambda *arguments: native()(*arguments)) if ENABLED else function
+        return (lambda *values: native()(*values)) if ENABLED else function
 
     return decorate
 
@@ -123,74 +110,38 @@ def refusal(error: Exception) -> str:
 
 
 @cache
-def _compiler() -> tuple[Any, ...]:
+def _compiler() -> str:
     """All else that machine code depends on, such as the intrinsics in this folder."""
-    text = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    processor = numba.config.CPU_NAME or binding.get_host_cpu_name()
-    features = numba.config.CPU_FEATURES
-    features = numba.core.codegen.get_host_cpu_features() if features is None else features
-    source = hashlib.sha256(text).hexdigest()
-    return source, numba.__version__, sys.implementation.cache_tag, processor, features
+    numba: Any = find_spec("numba")
+    sources = [*Path(__file__).parent.glob("*.py"), *Path(numba.origin).parent.glob("_version.py")]
+    text = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()
+    settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS]
+    return repr((text, settings, sys.implementation.cache_tag, loading.machine()))
 
 
-def _receipt(folder: Path) -> bytes:
-    paths = sorted(folder.glob(_MACHINE_CODE))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest().encode()
+def _address(
+    function: Any, label: str, key: str, prepare: Any, signature: str = "", any_order: bool = False
+) -> int:
+    key = closure.code_key((function, key, signature, any_order, _compiler()))
+    name = f"{function.__name__.strip('<>_')}_{key}"
 
+    @cache
+    def compile() -> loading.ObjectCode:
+        log.info("Compiling %s (first use only)", label or function.__name__.strip("_"))
 
-def _is_whole(folder: Path) -> bool:
-    """Loading damaged machine code can crash the process, so it is checked first."""
-    with suppress(OSError):
-        return (folder / "receipt").read_bytes() == _receipt(folder)
-    return False
+        from fluidnet.compiling import linking
 
-
-def _fetch(name: str) -> bool:
-    """Whether some machine code is ready. Numba reads only where it can write, so it is copied."""
-    own, *others = (folder / name for folder in cache_folders("compiled"))
-    if _is_whole(own):
-        return True
-    for path in own.glob(_MACHINE_CODE):
-        path.unlink(missing_ok=True)
-    for other in filter(_is_whole, others):
-        (own / "__pycache__").mkdir(parents=True, exist_ok=True)
-        for path in (*other.glob(_MACHINE_CODE), other / "receipt"):
-            write_cached(own / path.relative_to(other), path.read_bytes())
-        return _is_whole(own)
-    return False
-
-
-def _cached(function: Any, label: str, key: str, build: Callable[[Any, bool], Any]) -> Any:
-    name = f"{function.__name__.strip('<>_')}_{closure.code_key((function, key, _compiler()))}"
-    # Numba files machine code beside a function's source. An empty stand-in, in a folder named by
-    # content, gives each version its own entry, so processes that compile at once cannot mix them.
-    folder = cache_folder("compiled") / name
-    stand_in = folder / "source.py"
-
-    def attempt(keep: bool) -> Any:
-        copy = closure.compilable(function, name)
-        if keep:
-            folder.mkdir(exist_ok=True)
-            with suppress(FileExistsError):
-                stand_in.touch(exist_ok=False)
-            if stand_in.stat().st_mtime != _STAMP:
-                os.utime(stand_in, (_STAMP, _STAMP))
-            copy.__code__ = copy.__code__.replace(co_filename=str(stand_in), co_firstlineno=1)
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", numba.NumbaWarning)
-                return build(copy, keep)
-        except (numba.core.errors.NumbaError, numba.core.errors.UnsupportedBytecodeError) as error:
+            copy = closure.compilable(function, name)
+            if prepare:
+                prepare(copy)
+            return linking.object_code(copy, name, signature, any_order)
+        except linking.REFUSALS as error:
             raise NotCompilable(str(error)) from error
 
-    try:
-        if _fetch(name):
-            return attempt(True)
-        log.info("Compiling %s (first use only)", label or function.__name__.strip("_"))
-        result = attempt(True)
-        write_cached(folder / "receipt", _receipt(folder))
-        return result
-    except NotCompilable:
-        raise
-    except Exception:  # a full disk, say; a fault of the code itself is raised again below
-        return attempt(False)
+    kept = store.stored("compiled", name, lambda: compile().as_bytes())
+    if not (address := kept and loading.load(name, loading.ObjectCode.from_bytes(kept))):
+        address = loading.load(name, compile())
+    if not address:
+        raise NotCompilable(f"it calls one of {compile().needs}, which is not loaded.")
+    return address

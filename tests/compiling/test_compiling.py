@@ -32,7 +32,7 @@ def compiled_anything(process):
 def test_cache_survives_a_race_and_damage(tmp_path):
     cache = {"FLUIDNET_CACHE": str(tmp_path)}
     assert any([compiled_anything(process) for process in [start(**cache), start(**cache)]])  # noqa: C419
-    for path in tmp_path.glob("compiled/two_ports*/__pycache__/*.nbc"):
+    for path in tmp_path.glob("compiled/two_ports*.bin"):
         content = path.read_bytes()
         path.write_bytes(content[:500] + bytes(200) + content[700:])
     assert compiled_anything(start(**cache))

@@ -19,7 +19,7 @@ def pattern(rows: Any, columns: Any, width: int) -> tuple[Any, Any, Any]:
     """The CSC starts and rows of some entries, and where each lies. Entries may be repeated."""
     order, spans = grouped(columns, width)
     starts, (found, where) = np.zeros(width + 1, np.uint32), np.empty((2, len(rows)), np.uint32)
-    _merge(rows, order, spans, starts, found, where)
+    _merge(rows, order, spans, np.full(int(rows.max(initial=0)) + 1, -1), starts, found, where)
     return starts, found[: starts[-1]], where
 
 
@@ -34,12 +34,11 @@ def _count(keys: Any, starts: Any, order: Any) -> None:
         starts[keys[k] + 1] += 1
 
 
-@compiled("void(U, N, N, U, U, U)", "the pattern")
-def _merge(rows: Any, order: Any, spans: Any, starts: Any, found: Any, where: Any) -> None:
-    height = 0
-    for k in range(len(rows)):
-        height = max(height, rows[k] + 1)
-    places, count = np.full(height, -1), 0
+@compiled("void(U, N, N, N, U, U, U)", "the pattern")
+def _merge(
+    rows: Any, order: Any, spans: Any, places: Any, starts: Any, found: Any, where: Any
+) -> None:
+    count = 0
     for column in range(len(spans) - 1):
         first = count
         for k in range(spans[column], spans[column + 1]):

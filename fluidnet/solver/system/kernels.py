@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from fluidnet.compiling import closure, jit
 from fluidnet.compiling.memory import pointer
-from fluidnet.compiling.rows import python_instance, python_row, row_reader
+from fluidnet.compiling.rows import python_instance, python_row
 from fluidnet.elements.contract.element import Element
 from fluidnet.errors import ModelError
 from fluidnet.solver.system.layout import Layout
@@ -43,6 +43,8 @@ def kernel_of(layout: Layout) -> Kernel:
     if key not in _kernels:
 
         def prepare(entry: Any) -> None:
+            from fluidnet.compiling.row_types import row_reader
+
             entry.__globals__["as_row"] = row_reader(f"row{key}", places, constants, methods)
             for name, reader in zip(("read_a", "read_b"), readers, strict=False):
                 entry.__globals__[name] = closure.convert(reader)
@@ -86,25 +88,18 @@ def members(layout: Layout) -> tuple[dict[str, Any], dict[str, float]]:
 
 
 def _entry(ports: int) -> Callable[[int, int, int], float]:
+    """Each gives 0.0 if the equations raise, as any function does that is called by address."""
+
     def alone(row: int, a: int, b: int) -> float:
-        try:
-            as_row(row).equations()
-        except Exception:
-            return 0.0
+        as_row(row).equations()
         return 1.0
 
     def one_port(row: int, a: int, b: int) -> float:
-        try:
-            as_row(row).equations(read_a(pointer(a)))
-        except Exception:
-            return 0.0
+        as_row(row).equations(read_a(pointer(a)))
         return 1.0
 
     def two_ports(row: int, a: int, b: int) -> float:
-        try:
-            as_row(row).equations(read_a(pointer(a)), read_b(pointer(b)))
-        except Exception:
-            return 0.0
+        as_row(row).equations(read_a(pointer(a)), read_b(pointer(b)))
         return 1.0
 
     return (alone, one_port, two_ports)[ports]

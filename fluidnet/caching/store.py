@@ -1,0 +1,29 @@
+"""Bytes that are made once and kept on disk, under a name that covers all they depend on."""
+
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+
+from fluidnet.files import cache_folder, cache_folders, write_cached
+
+
+def stored(kind: str, name: str, build: Callable[[], bytes]) -> bytes:
+    """The bytes kept under a name. If they are missing or damaged, build them and keep them."""
+    if (data := _read(kind, name)) is None:
+        data = build()
+        write_cached(cache_folder(kind) / f"{name}.bin", _checksum(name, data) + data)
+    return data
+
+
+def _read(kind: str, name: str) -> bytes | None:
+    """Damaged machine code can crash the process, so everything is checked."""
+    for folder in cache_folders(kind):
+        with suppress(OSError):
+            contents = (folder / f"{name}.bin").read_bytes()
+            if contents[:8] == _checksum(name, data := contents[8:]):
+                return data
+    return None
+
+
+def _checksum(name: str, data: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(data, zlib.crc32(name.encode()))
