@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from fluidnet.compiling import memory
+from fluidnet.compiling import lane_types, memory
 
 POINTER_TYPE = types.CPointer(types.float64)
 
@@ -62,4 +62,5 @@ INTRINSICS: dict[Any, Any] = {
     memory.scratch: _room(memory.SCRATCH_SIZE),
     memory.large_scratch: _room(memory.LARGE_SCRATCH_SIZE),
     memory.call: _call,
+    **lane_types.INTRINSICS,
 }

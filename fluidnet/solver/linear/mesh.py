@@ -5,8 +5,7 @@ from typing import Any
 
 from fluidnet.compiling.memory import Floats, Indices
 from fluidnet.solver.linear.fronts import Fronts
-
-_LARGEST_MULTIPLIER = 1e7  # a flow's own slope is the pivot however small
+from fluidnet.solver.linear.plan import Plan
 
 
 class Mesh:
@@ -25,8 +24,8 @@ class Mesh:
 
     def factor(self, entries: Floats) -> bool:
         """Returns False if the matrix is singular."""
-        self._fronts = self._fronts or Fronts(*self._pattern, entries)
-        self._stable = self._fronts.factor(entries) < _LARGEST_MULTIPLIER
+        self._fronts = self._fronts or Fronts(Plan(*self._pattern, entries))
+        self._stable = self._fronts.factor(entries)
         if self._stable:
             return True
         self._pivoting = self._pivoting or self._make_pivoting(*self._pattern)

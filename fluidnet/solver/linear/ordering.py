@@ -1,166 +1,165 @@
-"""Plans the elimination of a sparse matrix: its order, and the dense fronts that it passes through.
+"""An order of elimination that keeps the factors sparse.
 
-The method is the multifrontal one of Duff and Reid (1983), with pivots on the diagonal.
+It is the approximate minimum degree of Amestoy, Davis and Duff (1996). An eliminated unknown leaves
+a clique of its neighbors. So each unknown lists its cliques, and then its other neighbors. Unknowns
+with the same list are merged, and the one that is left has their weight.
 """
 
-from typing import Any, NamedTuple
+import math
+from typing import Any
 
 import numpy as np
 
 from fluidnet.compiling.jit import compiled
-from fluidnet.compiling.memory import Floats, Indices
-from fluidnet.solver.linear.sorting import grouped
+from fluidnet.compiling.memory import Indices
+from fluidnet.solver.linear.graph import Graph
 
-_WIDEST = 48  # pivots in a front, so that their columns stay in the processor's cache
-_WEAK = 1e-6  # of its row: a diagonal that must wait for its neighbors to fill it in
-
-
-class Plan(NamedTuple):
-    """Unknowns are numbered in the order of elimination. Ranges end where the next one starts."""
-
-    order: Any  # each unknown's number in the matrix
-    firsts: Any  # of each front, its first pivot
-    parents: Any  # the front that takes what it leaves, or -1 at the end of a block
-    border_starts: Any
-    borders: Any  # the later unknowns that its pivots touch
-    entry_starts: Any  # each front's own entries; then, again by front, those above its block
-    entries: Any  # their indices in the matrix,
-    rows: Any  # and where they lie
-    columns: Any
+_NONE = -1
+# The rows of the work table. A column is an unknown's, and its clique's once it is eliminated.
+_AT, _LENGTH, _CLIQUES, _WEIGHT, _DEGREE, _OUTSIDE, _SEEN = range(7)
+_HEAD, _NEXT, _BEFORE, _HASHED, _BUCKET, _FOLLOWER, _LAST = range(7, 14)
 
 
-# Compiled code need not test whether an unsigned index counts from the end.
-_KINDS = Plan("u4", "u4", "i8", "i8", "u4", "u4", "u4", "u4", "u4")
-PLAN = ", ".join(f"{kind}[::1]" for kind in _KINDS)
+def sparsest_order(graph: Graph) -> Indices:
+    size, used = len(graph.diagonal), len(graph.neighbors)
+    order, room = np.empty(size, np.int64), 4 * (used + size)
+    while True:
+        lists, table = np.empty(room, np.int32), np.full((_LAST + 1, size + 1), _NONE, np.int32)
+        lists[:used] = graph.neighbors
+        if _order(graph.starts, lists, table, order):
+            return order
+        room *= 4
 
 
-def plan(starts: Indices, rows: Indices, matrix: Floats) -> Plan:
-    """For matrices like this one, in a CSC pattern that includes the diagonal."""
-    size = len(starts) - 1
-    columns, largest = np.repeat(np.arange(size), np.diff(starts)), np.zeros(size)
-    np.maximum.at(largest, rows, np.abs(matrix))
-    weak = np.abs(matrix[rows == columns]) < _WEAK * largest
-    blocks = _blocks(starts, rows, columns)
-    inside = blocks[rows] == blocks[columns]
-    i, j = rows[inside], columns[inside]
-    place = _sparsest(i, j, size, weak, blocks)
+@compiled("b1(U, i4[::1], i4[:, ::1], N)", "the mesh's order")
+def _order(starts: Any, lists: Any, table: Any, order: Any) -> bool:
+    """Returns False if the lists have too little room."""
+    at, length, cliques, weight = table[_AT], table[_LENGTH], table[_CLIQUES], table[_WEIGHT]
+    degree, outside, seen, head = table[_DEGREE], table[_OUTSIDE], table[_SEEN], table[_HEAD]
+    after, before, hashed, bucket = table[_NEXT], table[_BEFORE], table[_HASHED], table[_BUCKET]
+    follower, last = table[_FOLLOWER], table[_LAST]
+    size = left = len(order)
+    for i in range(size - 1, -1, -1):
+        at[i], cliques[i], last[i] = starts[i], 0, i
+        length[i] = degree[i] = starts[i + 1] - starts[i]
+        weight[i] = degree[i] <= 10.0 * math.sqrt(size)
+        if weight[i]:
+            _link(i, degree[i], head, after, before)
+        else:  # a hub would make the search take quadratic time, and belongs at the end
+            left -= 1
+            order[left] = i
+    end, done, least, mask = np.int64(starts[size]), 0, 0, 0
+    while 2 * mask + 1 <= size:
+        mask = 2 * mask + 1
+    while done < left:
+        while head[least] == _NONE:
+            least += 1
+        if end + size > len(lists):
+            return False
+        pivot, begin, total = head[least], end, 0
+        _unlink(pivot, least, head, after, before)
+        weight[pivot] = 0
+        # Its clique takes in those that it was in. A negative weight marks the members.
+        for k in range(cliques[pivot] + 1):
+            first, count = at[pivot] + cliques[pivot], length[pivot] - cliques[pivot]
+            if k < cliques[pivot]:
+                old = lists[at[pivot] + k]
+                first, count, degree[old] = at[old], length[old], 0
+            for m in range(first, first + count):
+                i = lists[m]
+                if weight[i] > 0:
+                    total += weight[i]
+                    weight[i], lists[end], end = -weight[i], i, end + 1
+                    _unlink(i, degree[i], head, after, before)
+        for m in range(begin, end):  # how much of each other clique lies outside this one
+            i = lists[m]
+            for k in range(at[i], at[i] + cliques[i]):
+                old = lists[k]
+                outside[old] = (outside[old] if seen[old] == pivot else degree[old]) + weight[i]
+                seen[old] = pivot
+        for m in range(begin, end):
+            i = lists[m]
+            reach, code = _prune(i, pivot, lists, at, length, cliques, weight, outside)
+            if reach:
+                degree[i], hashed[i] = min(degree[i], reach), code & mask
+                after[i], bucket[code & mask] = bucket[code & mask], i
+            else:  # it touches nothing else, so it goes at no cost
+                total += weight[i]
+                weight[i], follower[last[pivot]], last[pivot] = 0, i, last[i]
+        for m in range(begin, end):
+            if weight[lists[m]]:
+                i, bucket[hashed[lists[m]]] = bucket[hashed[lists[m]]], _NONE
+                _merge_alike(i, lists, at, length, weight, after, seen, follower, last)
+        i = pivot
+        while i != _NONE:
+            order[done], done, i = i, done + 1, follower[i]
+        members, end = end, begin
+        for m in range(begin, members):
+            i = lists[m]
+            if weight[i]:
+                weight[i], lists[end], end = -weight[i], i, end + 1
+                degree[i] = min(degree[i] + total, left - done) - weight[i]
+                _link(i, degree[i], head, after, before)
+                least = min(least, degree[i])
+        at[pivot], length[pivot], degree[pivot] = begin, end - begin, total
+    return True
 
-    later, earlier = np.maximum(place[i], place[j]), np.minimum(place[i], place[j])
-    by_later, spans = grouped(later, size)
-    moved, parents, counts, firsts = (np.empty(size + 1, np.int64) for _ in range(4))
-    firsts = firsts[: _tree(spans, earlier[by_later], moved, parents, counts, firsts) + 1]
-    place = moved[place]
 
-    count, lasts = len(firsts) - 1, firsts[1:] - 1
-    fronts = np.append(np.repeat(np.arange(count), np.diff(firsts)), -1)
-    parents, border_starts = fronts[parents[lasts]], np.append(0, counts[lasts].cumsum())
-    rows, columns = place[rows], place[columns]
-    owners = np.where(inside, fronts[np.minimum(rows, columns)], count + fronts[columns])
-    entries, entry_starts = grouped(owners, 2 * count)
-    order, borders = np.empty(size, np.int64), np.empty(border_starts[-1], np.uint32)
-    order[place] = np.arange(size)
-    where = (entry_starts, entries, rows[entries], columns[entries])
-    arrays = (order, firsts, parents, border_starts, borders, *where)
-    found = Plan(*(array.astype(kind) for array, kind in zip(arrays, _KINDS, strict=True)))
-    _list_borders(*found)
-    return found
+def _link(i: int, degree: int, head: Any, after: Any, before: Any) -> None:
+    """Put an unknown first among those of a degree. Each row's last place takes stray writes."""
+    after[i], before[i] = head[degree], _NONE
+    before[head[degree]] = i
+    head[degree] = i
 
 
-def _blocks(starts: Indices, rows: Indices, columns: Indices) -> Indices:
-    """Labels in whose order the matrix is block upper triangular."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = csr_array((np.ones(len(rows)), rows.astype(np.int32), starts.astype(np.int32)))
-    labels = connected_components(graph, connection="strong")[1].astype(np.int64)
-    # SciPy numbers them in that order, but does not promise to.
-    return labels if (labels[rows] <= labels[columns]).all() else np.zeros_like(labels)
+def _unlink(i: int, degree: int, head: Any, after: Any, before: Any) -> None:
+    before[after[i]] = before[i]
+    if before[i] == _NONE:
+        head[degree] = after[i]
+    else:
+        after[before[i]] = after[i]
 
 
-def _sparsest(rows: Indices, columns: Indices, size: int, weak: Any, blocks: Indices) -> Indices:
-    """Each unknown's place in an order of least degree, block by block."""
-    from scipy.sparse import csc_array
-    from scipy.sparse.linalg import spilu
+def _prune(
+    i: int, pivot: int, lists: Any, at: Any, length: Any, cliques: Any, weight: Any, outside: Any
+) -> tuple[int, int]:
+    """Put the new clique in a member's list, in place of all that it covers.
 
-    # One node that touches all the others would make the search take quadratic time.
-    degrees = np.bincount(columns, minlength=size) + np.bincount(rows, minlength=size)
-    hubs = degrees > 20 * size**0.5
-    searched = ~hubs & (degrees > 2)
-    kept, numbers = searched[rows] & searched[columns], searched.cumsum(dtype=np.int32) - 1
-    i, j = numbers[rows[kept]], numbers[columns[kept]]
-    starts = np.append(0, np.bincount(j).cumsum()).astype(np.int32)
-    # SciPy gives Liu's ordering (1985) only with factors, so these drop everything.
-    settings = {"permc_spec": "MMD_AT_PLUS_A", "drop_rule": "basic", "panel_size": 1, "relax": 1}
-    options = {"SymmetricMode": True, "Equil": False, "RowPerm": "NOROWPERM"}
-    rank = 2 * size * hubs
-    if len(i):
-        matrix = csc_array((np.where(i == j, 1.0, 1e-9), i, starts))
-        found = spilu(matrix, 0.9, 1, diag_pivot_thresh=0, options=options, **settings)
-        rank[searched] = 2 * found.perm_c
-    waits = weak[rows] & ~weak[columns]
-    np.maximum.at(rank, rows[waits], rank[columns[waits]] + 1)
-    order = grouped(rank, 2 * size + 2)[0]
-    place = np.empty(size, np.int64)
-    place[order[grouped(blocks[order], size)[0]]] = np.arange(size)
-    return place
-
-
-@compiled("i8(N, N, N, N, N, N)", "the elimination tree")
-def _tree(spans: Any, earlier: Any, moved: Any, parents: Any, counts: Any, firsts: Any) -> int:
-    """Find each pivot's parent and border size, renumbered so that a subtree has no gaps.
-
-    Then group them into fronts, and return how many.
+    Returns at most how many unknowns it touches outside that clique, and a hash of the list.
     """
-    size = len(spans) - 1
-    parent, count, seen = np.full(size, -1), np.zeros(size, np.int64), np.empty(size, np.int64)
-    for k in range(size):
-        seen[k] = k
-        for entry in range(spans[k], spans[k + 1]):
-            i = earlier[entry]
-            while seen[i] != k:
-                if parent[i] < 0:
-                    parent[i] = k
-                seen[i], count[i], i = k, count[i] + 1, parent[i]
-    weight, free = np.ones(size + 1, np.int64), np.full(size + 1, size)  # the last is the roots'
-    for k in range(size):
-        weight[parent[k]] += weight[k]
-    for k in range(size - 1, -1, -1):
-        moved[k] = free[k] = free[parent[k]] - 1
-        free[parent[k]] -= weight[k]
-        parents[moved[k]], counts[moved[k]] = moved[parent[k]] if parent[k] >= 0 else -1, count[k]
-    return _merge(parents[:size], counts, firsts)
+    first = end = np.int64(at[i])
+    reach = code = 0
+    for k in range(first, first + cliques[i]):
+        j = lists[end] = lists[k]
+        kept = outside[j] > 0
+        reach, code, end = reach + kept * outside[j], code + kept * j, end + kept
+    middle = end
+    for k in range(first + cliques[i], first + length[i]):
+        j = lists[end] = lists[k]
+        kept = weight[j] > 0
+        reach, code, end = reach + kept * weight[j], code + kept * j, end + kept
+    lists[end] = lists[middle]
+    lists[middle], cliques[i], length[i] = pivot, middle + 1 - first, end + 1 - first
+    return reach, code
 
 
-def _merge(parents: Any, counts: Any, firsts: Any) -> int:
-    """Put a pivot in its last child's front, if that adds few zeros."""
-    fronts, width, zeros = 0, 0, 0
-    for k in range(len(parents)):
-        joins = 0 < width < _WIDEST and parents[k - 1] == k
-        if joins:
-            zeros += width * (counts[k] + 1 - counts[k - 1])
-        if not joins or zeros > 4 + width * counts[k] // 8:
-            firsts[fronts], fronts, width, zeros = k, fronts + 1, 0, 0
-        width += 1
-    firsts[fronts] = len(parents)
-    return fronts
-
-
-@compiled(f"void({PLAN})", "the fronts' borders")
-def _list_borders(
-    order: Any, firsts: Any, parents: Any, border_starts: Any, borders: Any,
-    entry_starts: Any, entries: Any, rows: Any, columns: Any,
+def _merge_alike(
+    i: int, lists: Any, at: Any, length: Any, weight: Any, after: Any, seen: Any,
+    follower: Any, last: Any,
 ) -> None:  # fmt: skip
-    """A front's border is what its own entries and its children's borders reach beyond it."""
-    seen, waiting, top = np.full(len(order), -1), np.empty(len(parents), np.int64), 0
-    for front in range(len(parents)):
-        end, beyond = border_starts[front], firsts[front + 1]
-        while top and parents[waiting[top - 1]] == front:
-            top -= 1
-            for k in range(border_starts[waiting[top]], border_starts[waiting[top] + 1]):
-                if borders[k] >= beyond and seen[borders[k]] != front:
-                    borders[end], seen[borders[k]], end = borders[k], front, end + 1
-        for k in range(entry_starts[front], entry_starts[front + 1]):
-            i = max(rows[k], columns[k])
-            if i >= beyond and seen[i] != front:
-                borders[end], seen[i], end = i, front, end + 1
-        waiting[top], top = front, top + 1
+    """Merge the unknowns that have the same list, of those in a chain from i."""
+    while i != _NONE and after[i] != _NONE:
+        for k in range(at[i], at[i] + length[i]):
+            seen[lists[k]] = -2 - i
+        previous, j = i, after[i]
+        while j != _NONE:
+            alike = length[j] == length[i]
+            for k in range(at[j], at[j] + alike * length[j]):
+                alike &= seen[lists[k]] == -2 - i
+            if alike:
+                weight[i] += weight[j]
+                weight[j], follower[last[i]], last[i], after[previous] = 0, j, last[j], after[j]
+            else:
+                previous = j
+            j = after[j]
+        i = after[i]

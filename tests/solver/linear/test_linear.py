@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 import fluidnet as fn
 from fluidnet.solver.linear import factors as linear
 from fluidnet.solver.linear.fronts import Fronts
+from fluidnet.solver.linear.plan import Plan
 from fluidnet.solver.linear.sorting import grouped, pattern
 
 
@@ -63,8 +65,8 @@ SHAPES = {
 @pytest.mark.parametrize("shape", SHAPES)
 def test_fronts_solve_as_a_dense_solver_does(shape):
     dense, starts, rows, entries = parts(SHAPES[shape])
-    fronts = Fronts(starts, rows, entries)
-    assert fronts.factor(entries) < 1e4
+    fronts = Fronts(Plan(starts, rows, entries))
+    assert fronts.factor(entries)
     assert_solves(fronts, dense)
     weights = np.linspace(1.0, 1e6, len(dense))
     fronts.factor(entries * weights[rows])
@@ -77,9 +79,35 @@ def test_fronts_on_random_patterns(seed):
     size = int(random.integers(2, 200))
     matrix = random.normal(size=(size, size)) * (random.random((size, size)) < seed / 6 / size)
     dense, starts, rows, entries = parts(matrix + np.diag(1.0 + np.abs(matrix).sum(axis=1)))
-    fronts = Fronts(starts, rows, entries)
+    fronts = Fronts(Plan(starts, rows, entries))
     fronts.factor(entries)
     assert_solves(fronts, dense)
+
+
+def test_symmetric_factors_keep_each_columns_sum_and_give_way_to_general_ones():
+    random, matrix = np.random.default_rng(4), lattice(20, 20)
+    dense, starts, rows, entries = parts((matrix + matrix.T) * random.uniform(1, 100, 400))
+    columns, fronts = np.nonzero(dense.T)[0], Fronts(Plan(starts, rows, entries))
+    for noise in (0.0, 1e-8, 1e-2):
+        dense[rows, columns] = entries * (1 + noise * random.random(len(entries)))
+        assert fronts.factor(dense[rows, columns])
+        fronts.solve(x := np.ones(400))
+        assert dense @ x == pytest.approx(1.0, abs=1e-6)
+        assert (dense @ x).sum() == pytest.approx(400.0, rel=1e-13)
+
+
+def test_fronts_refuse_a_pivot_that_would_lose_the_answer():
+    dense, starts, rows, entries = parts(np.ones((3, 3)) + np.diag([1.0, 2.0, 3.0]))
+    plan = Plan(starts, rows, entries)
+    entries[plan.diagonal[0]] = 1e-15
+    assert not Fronts(plan).factor(entries)
+
+
+def test_the_order_fills_a_plate_little_more_than_superlus_minimum_degree():
+    matrix = sparse.csc_array(lattice(40, 40))
+    order = Plan(*parts(matrix)[1:]).order
+    theirs = splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, options={"SymmetricMode": True})
+    assert splu(matrix[order][:, order], "NATURAL", 0.0, relax=1).L.nnz < 1.1 * theirs.L.nnz
 
 
 @pytest.mark.parametrize("general", [linear.SuperLU, linear.KLU])
@@ -105,7 +133,7 @@ def test_counting_sorts_agree_with_numpy_and_scipy():
 
 @pytest.fixture
 def meshes(monkeypatch):
-    """The largest multiplier of each factorization in fronts."""
+    """Whether each factorization in fronts was sound."""
     found, factor = [], Fronts.factor
     monkeypatch.setattr(Fronts, "factor", lambda *given: found.append(factor(*given)) or found[-1])
     return found
@@ -141,3 +169,4 @@ def test_a_large_grid_of_laminar_pipes_carries_poiseuilles_flow(meshes):
     expected = 900 * np.pi * 0.02**4 / 128 * 1e5 / (side - 1)
     assert net.steady().final["p0.flow"] == pytest.approx(expected, rel=1e-6)
     assert meshes
+    assert all(meshes)
