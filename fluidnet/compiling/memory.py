@@ -17,7 +17,8 @@ Indices = NDArray[np.int64]
 Pointer = Any  # indexed like a C array of doubles
 
 SCRATCH_SIZE, LARGE_SCRATCH_SIZE = 64, 2048
-CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
+# A call from Python keeps the interpreter's lock, so that compiled code never runs in two threads.
+CALLBACK = ctypes.PYFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
 _DOUBLES, _SCRATCH = ctypes.POINTER(ctypes.c_double), ctypes.c_double * SCRATCH_SIZE
 _LARGE_SCRATCH = ctypes.c_double * LARGE_SCRATCH_SIZE
 

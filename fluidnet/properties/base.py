@@ -16,7 +16,8 @@ GAS_CONSTANT = 8.314462618  # J/(mol K)
 
 # Every fluid's block starts with these. SPECIES_COUNT is 0 in a pure fluid's. A species condenses
 # in a mixture below CONDENSES_BELOW: 0 for an ideal gas, and inf for a liquid with no vapor.
-FUNCTION, EXPANDER, MOLAR_MASS, SPECIES_COUNT, CONDENSES_BELOW, HEADER_SIZE = range(6)
+# MEMO is `memo.ADDRESS`, in a fluid that keeps its answers there.
+FUNCTION, EXPANDER, MEMO, MOLAR_MASS, SPECIES_COUNT, CONDENSES_BELOW, HEADER_SIZE = range(7)
 SPECIES = HEADER_SIZE  # where a mixture's block lists the addresses of its species
 
 # A fluid that can boil answers FOR_EXPANSION as BY_ENTHALPY, with three more numbers: the slope of
@@ -33,12 +34,10 @@ PARTIAL_PRESSURE, GAS_BY_TEMPERATURE, LIQUID_BY_TEMPERATURE = 5, 6, 7
 # 1, or of its liquid, if it is 0.
 ONE_PHASE = 10
 
-# A real fluid's short answer to BY_SATURATION_TEMPERATURE, from a guess at PRESSURE (or 0). It has
-# only PRESSURE, SURFACE_TENSION, d ln(P) / dT, the dew point less the bubble point, and the
-# saturated enthalpies.
+# A real fluid's short answer to BY_SATURATION_TEMPERATURE. It has only PRESSURE, SURFACE_TENSION,
+# d ln(P) / dT, and the dew point less the bubble point.
 SATURATION_LINE = 9
 PRESSURE_SLOPE, GLIDE = protocol.FIRST, protocol.SECOND
-LIQUID_ENTHALPY, VAPOR_ENTHALPY = protocol.ENTHALPY, protocol.THROAT
 
 
 class Fluid:

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from fluidnet.compiling.memory import Pointer, pointer, scratch
-from fluidnet.properties import state as at
+from fluidnet.properties import memo, state as at
 from fluidnet.properties.base import FOR_EXPANSION, MARGIN, STRIDE, VOLUME_SLOPE
 
 
@@ -95,7 +95,22 @@ def _across(p: Pointer, near: _Point, far: _Point) -> _Point:
 
 def expand_isentropically(fluid: int, request: int, buffer: int) -> float:
     """Answer EXPAND for any fluid that answers FOR_EXPANSION."""
-    given, p = pointer(buffer), scratch()
+    p = pointer(buffer)
+    key = (
+        p[at.PRESSURE] + p[at.FIRST], p[at.ENTHALPY], memo.tag(fluid, request), p[at.PRESSURE],
+        p[at.FIRST], p[at.DENSITY], p[at.TEMPERATURE], p[at.QUALITY], *at.read_state(p).fractions,
+    )  # fmt: skip
+    entry = memo.entry_for(pointer(fluid), key)
+    if memo.holds(entry, key):
+        memo.recall(entry, key, p, request)
+    else:
+        _expand(p)
+        memo.keep(entry, key, p, request)
+    return 1.0
+
+
+def _expand(given: Pointer) -> None:
+    p = scratch()
     for index in range(at.STATE_SIZE):
         p[index] = given[index]
     P, h, volume = max(given[at.PRESSURE], 1e-100), given[at.ENTHALPY], 1.0 / given[at.DENSITY]
@@ -145,4 +160,3 @@ def expand_isentropically(fluid: int, request: int, buffer: int) -> float:
     given[at.THROAT + 2] = 1.0 / point.volume
     given[at.THROAT + 3] = speed if choked else point.volume / math.sqrt(1e-300 - point.slope)
     given[at.THROAT + 4] = 1.0 if choked else 0.0
-    return 1.0

@@ -51,7 +51,7 @@ class IdealGas(Fluid):
         density_ratio = (2 / (gamma + 1)) ** (1 / (gamma - 1))
         return np.array(
             [
-                *(jit.function_address(ideal_gas), 0, self.molar_mass, 0, 0),
+                *(jit.function_address(ideal_gas), 0, 0, self.molar_mass, 0, 0),
                 *(R, gamma, R * gamma / (gamma - 1)),
                 *(self.viscosity or math.nan, self.conductivity or math.nan),
                 *(density_ratio**gamma, density_ratio),

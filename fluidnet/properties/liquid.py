@@ -73,7 +73,7 @@ class Liquid(Fluid):
 
     def _block(self) -> Floats:
         # The block's molar mass is that of the vapor in a mixture, and a Liquid gives off none.
-        header = [jit.function_address(liquid), 0, math.nan, 0, math.inf]
+        header = [jit.function_address(liquid), 0, 0, math.nan, 0, math.inf]
         return with_curves([*header, *self.limits], list(self._curves))
 
 

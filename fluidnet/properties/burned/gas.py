@@ -10,7 +10,7 @@ import numpy as np
 
 from fluidnet.compiling import jit
 from fluidnet.compiling.memory import Floats, Pointer, call, pointer, scratch
-from fluidnet.properties import state as at
+from fluidnet.properties import memo, state as at
 from fluidnet.properties.base import (
     EXPANDER,
     FOR_EXPANSION,
@@ -76,7 +76,7 @@ class BurnedGas(Fluid):
         warmth = WARMING * np.arange(TEMPERATURES)
         constant = constant * scale * (COLDEST + warmth) / (COLDEST + scale * warmth)
         functions = map(jit.function_address, (burned_gas, expand_isentropically))
-        head = [*functions, math.nan, 0, 0, scale * WARMING]
+        head = [*functions, memo.ADDRESS, math.nan, 0, 0, scale * WARMING]
         values = fed + scale * (enthalpy - fed), constant
         return np.concatenate([head, shares, *(each.ravel() for each in values)])
 

@@ -6,7 +6,16 @@ import numpy as np
 
 from fluidnet.compiling import jit
 from fluidnet.compiling.memory import Floats
-from fluidnet.properties.base import EXPANDER, FUNCTION, MOLAR_MASS, SPECIES, SPECIES_COUNT, Fluid
+from fluidnet.properties import memo
+from fluidnet.properties.base import (
+    EXPANDER,
+    FUNCTION,
+    MEMO,
+    MOLAR_MASS,
+    SPECIES,
+    SPECIES_COUNT,
+    Fluid,
+)
 from fluidnet.properties.expansion import expand_isentropically
 from fluidnet.properties.mixtures import layout
 from fluidnet.properties.mixtures.pairs import Constants, constants, pair_of
@@ -36,6 +45,7 @@ def block_of(carried: Sequence[Fluid], listed: Sequence[Fluid], molar_mass: floa
     head = np.zeros(layout.RECORDS)
     head[FUNCTION] = jit.function_address(mixed)
     head[EXPANDER] = jit.function_address(expand_isentropically)
+    head[MEMO] = memo.ADDRESS
     head[MOLAR_MASS], head[SPECIES_COUNT] = molar_mass, len(listed) if len(listed) > 1 else 0
     head[SPECIES : SPECIES + len(listed)] = [fluid.address for fluid in listed]
     head[layout.MEMBER_COUNT], head[layout.RECORD_SIZE] = records.shape

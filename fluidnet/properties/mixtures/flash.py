@@ -20,15 +20,15 @@ GAS, LIQUID = 0, 22  # where its two states start
     SHARE,  # of its mass that is gas
     PARTIAL,  # its partial pressure over the total
     OTHER_SHARE,
-    ASKED_SHARE,  # the share and the temperature for which its saturation state was found
-    ASKED_TEMPERATURE,
+    ASKED_SHARE,  # the share for which its saturation state was found
     VAPOR_PRESSURE,
     DEW,  # the temperatures at which its gas and its liquid are evaluated
     BUBBLE,
     FADING_HEAT,  # the slope of its gas's h by ln P, as `dense` takes over from Dalton's law
     RECORD,  # the address of its constants in the mixture's block
     MEMBER,  # and its number there
-) = range(44, 60)
+) = range(44, 59)
+_LONG, _ROUGH = 1e-7, 1e-5  # a change of temperature, over T; and its error, over itself
 
 
 def _liquid_per_gas(rows: Pointer, count: int) -> float:
@@ -69,7 +69,7 @@ def divide(rows: Pointer, count: int, warming: float) -> tuple[float, float]:
     for index in range(count):
         row = pointer(rows[index])
         ratio = row[PRESSURE_RATIO]
-        if ratio > 0.0 and warming != 0.0:
+        if ratio > 0.0 and row[RATIO_SLOPE] * warming != 0.0:
             ratio *= math.exp(min(max(-row[RATIO_SLOPE] * warming, -50.0), 50.0))
         row[TRIAL_RATIO] = ratio
         moles, dew = moles + row[MOLES], dew + row[MOLES] * ratio
@@ -130,6 +130,11 @@ def warming_to(rows: Pointer, count: int, P: float, T: float, h: float, most: fl
     found, cp = enthalpy(rows, count, P, 0.0)
     near, near_error = 0.0, found - h
     frozen = min(max(-near_error / cp, -most), most)
+    volatile = False
+    for index in range(count):
+        volatile |= pointer(rows[index])[RATIO_SLOPE] != 0.0
+    if not volatile:
+        return frozen
     far = min(max(1.5 * frozen, -most), most)
     far_error = near_weight = far_weight = 0.0
     trial, moved_near = far, False
@@ -149,7 +154,9 @@ def warming_to(rows: Pointer, count: int, P: float, T: float, h: float, most: fl
         else:
             far, far_error, far_weight, near_weight = trial, error, error, near_weight * halving
         moved_near = is_near
-        if not abs(error) > 1e-15 * cp * T:
+        # After a long step the species are looked up again, so it need not be exact.
+        slack = _ROUGH * abs(trial) if abs(trial) > _LONG * T else 1e-15 * T
+        if not abs(error) > cp * slack:
             return trial
         if abs(far - near) < 1e-15 * T or not abs(error) > 1e-13 * cp * T:
             break

@@ -17,7 +17,7 @@ from fluidnet.compiling.memory import (
     pointer,
     scratch,
 )
-from fluidnet.properties import state as at
+from fluidnet.properties import memo, state as at
 from fluidnet.properties.base import (
     CONDENSES_BELOW,
     EXPANDER,
@@ -25,7 +25,6 @@ from fluidnet.properties.base import (
     GAS_BY_TEMPERATURE,
     GLIDE,
     LIQUID_BY_TEMPERATURE,
-    LIQUID_ENTHALPY,
     MOLAR_MASS,
     ONE_PHASE,
     PARTIAL_PRESSURE,
@@ -34,27 +33,24 @@ from fluidnet.properties.base import (
     SPECIES,
     SPECIES_COUNT,
     STRIDE,
-    VAPOR_ENTHALPY,
 )
 from fluidnet.properties.mixtures import dense, flash, layout as places
 from fluidnet.properties.mixtures.flash import GAS, LIQUID
 from fluidnet.properties.mixtures.rules import describe
 from fluidnet.properties.real import table_layout as layout
+from fluidnet.properties.real.table_lookup import rough_saturation
 
 # A species' vapor pressure goes on past its critical point, and is infinite at 1 + this times Tc.
 _DISSOLVES = 0.5
 _TRACE = 1e-10
 _DAMP = 0.7  # the share of saturation from which the liquids' states are needed
+_DRY = 0.25  # and that below which rough vapor pressures serve, even for a blend with a glide
 
 
-def _saturate(row: Pointer, P: float, T: float) -> None:
+def _saturate(row: Pointer, P: float, T: float, roughly: bool) -> None:
     """Find a species' vapor pressure, its slope, and the temperatures of its two phases."""
     species = pointer(row[GAS + at.FLUID])
     row[flash.ASKED_SHARE] = share = row[flash.SHARE]
-    warming, known = T - row[flash.ASKED_TEMPERATURE], row[flash.VAPOR_PRESSURE]
-    near = abs(warming) < 1e-3 * T and row[flash.RATIO_SLOPE] > 0.0
-    guess = known * math.exp(row[flash.RATIO_SLOPE] * warming) if near else 0.0
-    row[flash.ASKED_TEMPERATURE] = T
     row[flash.DEW] = row[flash.BUBBLE] = T
     row[flash.PRESSURE_RATIO] = row[flash.RATIO_SLOPE] = 0.0
     row[flash.VAPOR_PRESSURE] = math.inf
@@ -69,27 +65,38 @@ def _saturate(row: Pointer, P: float, T: float) -> None:
             min(steepness * excess / room, 150.0)
         )
         row[flash.RATIO_SLOPE] = steepness * (2.0 - room) / (room * room * critical)
+    elif roughly:
+        pressure = species[layout.CRITICAL_PRESSURE] * math.exp(rough_saturation(species, T)[0])
     else:
         p = scratch()
-        p[at.FLUID], p[at.PRESSURE] = row[GAS + at.FLUID], guess
+        p[at.FLUID] = row[GAS + at.FLUID]
         at.ask(p, SATURATION_LINE, T, share)
         pressure, row[flash.RATIO_SLOPE] = p[at.PRESSURE], p[PRESSURE_SLOPE]
         row[LIQUID + at.SURFACE_TENSION] = p[at.SURFACE_TENSION]
         # The two sides differ by the tables' error (by more in air). Keeping to both of them
         # makes a nearly pure mixture agree with the pure fluid to rounding.
         row[flash.DEW], row[flash.BUBBLE] = T + (1.0 - share) * p[GLIDE], T - share * p[GLIDE]
-        if row[GAS + at.TEMPERATURE] == 0.0:  # first guesses at its two phases
-            row[GAS + at.TEMPERATURE] = row[LIQUID + at.TEMPERATURE] = T
-            row[GAS + at.ENTHALPY] = p[VAPOR_ENTHALPY]
-            row[LIQUID + at.ENTHALPY] = p[LIQUID_ENTHALPY]
     row[flash.VAPOR_PRESSURE], row[flash.PRESSURE_RATIO] = pressure, min(P / pressure, 1e60)
+
+
+def _dampness(rows: Pointer, count: int, P: float, T: float) -> float:
+    """Divide the species by Raoult's law, and return the dew sum."""
+    roughly = True
+    for index in range(count):
+        roughly &= pointer(rows[index])[flash.SHARE] == 1.0
+    while True:
+        for index in range(count):
+            _saturate(pointer(rows[index]), P, T, roughly)
+        dew = flash.divide(rows, count, 0.0)[0]
+        # Far from its dew point, no property of a gas depends on the vapor pressures.
+        if not roughly or dew < _DRY:
+            return dew
+        roughly = False
 
 
 def _look_up(rows: Pointer, count: int, P: float, T: float) -> bool:
     """Divide the species at a temperature, and find their phases. Say if `enhance` acted."""
-    for index in range(count):
-        _saturate(pointer(rows[index]), P, T)
-    damp = flash.divide(rows, count, 0.0)[0] > _DAMP
+    damp = _dampness(rows, count, P, T) > _DAMP
     enhanced = damp and P > dense.THIN and dense.enhance(rows, count, P, T)
     if enhanced:
         damp = flash.divide(rows, count, 0.0)[0] > _DAMP
@@ -248,7 +255,26 @@ def mixed(fluid: int, request: int, buffer: int) -> float:
         return answer
     if request == at.EXPAND:
         return call(block[EXPANDER], fluid, request, buffer)
+    if request == PARTIAL_PRESSURE or request == ONE_PHASE:  # noqa: SIM109
+        _answer(fluid, request, p, total)
+        return 1.0
+    # The search starts from the buffer's temperature and quality, which decide how it rounds.
+    key = (
+        p[at.FIRST], p[at.SECOND], memo.tag(fluid, request), p[at.TEMPERATURE], p[at.QUALITY],
+        *at.read_state(p).fractions,
+    )  # fmt: skip
+    entry = memo.entry_for(block, key)
+    if memo.holds(entry, key):
+        memo.recall(entry, key, p, request)
+    else:
+        _answer(fluid, request, p, total)
+        memo.keep(entry, key, p, request)
+    return 1.0
 
+
+def _answer(fluid: int, request: int, p: Pointer, total: float) -> None:
+    """For more than one species, whose counted fractions have a total."""
+    listed = int(pointer(fluid)[SPECIES_COUNT])
     shares, space, rows = scratch(), large_scratch(), scratch()
     shares[0] = 1.0
     for index in range(listed):
@@ -263,4 +289,3 @@ def mixed(fluid: int, request: int, buffer: int) -> float:
         p[at.FIRST] = share * p[at.PRESSURE]
     if request == ONE_PHASE:
         _keep_phase(p, rows, count, listed, shares, wanted == 1)
-    return 1.0

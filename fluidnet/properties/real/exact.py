@@ -20,7 +20,8 @@ from fluidnet.properties.base import (
     SATURATION_LINE,
 )
 from fluidnet.properties.real.equation import Equation
-from fluidnet.properties.real.table_lookup import Dome, Phase, describe
+from fluidnet.properties.real.interpolation import Dome, Phase
+from fluidnet.properties.real.table_lookup import describe
 
 
 def exact_block(name: str, table: Floats) -> Floats:

@@ -9,8 +9,8 @@ import numpy as np
 from fluidnet.compiling import jit
 from fluidnet.compiling.memory import Floats
 from fluidnet.errors import ModelError
-from fluidnet.properties import state as protocol
-from fluidnet.properties.base import EXPANDER, FUNCTION, MOLAR_MASS, Fluid
+from fluidnet.properties import memo, state as protocol
+from fluidnet.properties.base import EXPANDER, FUNCTION, MEMO, MOLAR_MASS, Fluid
 from fluidnet.properties.cache import stored
 from fluidnet.properties.expansion import expand_isentropically
 from fluidnet.properties.real import table_layout as layout
@@ -154,6 +154,7 @@ class RealFluid(Fluid):
         block = tables(self.name)
         block[FUNCTION] = jit.function_address(tabulated)
         block[EXPANDER] = jit.function_address(expand_isentropically)
+        block[MEMO] = memo.ADDRESS
         if self.exact:
             from fluidnet.properties.real.exact import exact_block
 

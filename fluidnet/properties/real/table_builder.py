@@ -32,6 +32,7 @@ def build(name: str) -> Floats:
     buckets = np.arange(layout.BUCKET_COUNT)
     guess_scale = (layout.GUESS_COUNT - 1) / (fluid.Tc / line.T[-1, 0] - 1)
     inverse = 1 + np.arange(layout.GUESS_COUNT) / guess_scale
+    log_T = np.linspace(math.log(cold.T[0]), math.log(hottest), layout.TEMPERATURE_COUNT + 1)
     fluid.move(1e-6, fluid.Tc)
     constants = {
         MOLAR_MASS: fluid.molar_mass,
@@ -53,11 +54,16 @@ def build(name: str) -> Floats:
         layout.COLUMN_SCALE: column_scale,
         layout.SATURATION_SCALE: 1 / line.root[1],
         layout.GUESS_SCALE: guess_scale,
+        layout.LOG_COLDEST: log_T[0],
+        layout.TEMPERATURE_SCALE: 1 / (log_T[1] - log_T[0]),
     }
     slopes = _slopes(line.h)
     arrays = {
         layout.ROW_BUCKETS: _below(x, x[0] + buckets / row_scale),
         layout.COLUMN_BUCKETS: _below(columns, (buckets / column_scale) ** 2),
+        layout.TEMPERATURE_BUCKETS: _columns_near(
+            np.exp(0.5 * (log_T[1:] + log_T[:-1])), nodes[:, :, 0], line, cold, columns
+        ),
         layout.ROWS: np.c_[x, pressures, cold.h, cold.h_by_x, melting, _monotone(x, melting)],
         layout.COLUMNS: columns,
         layout.NODES: nodes,
@@ -261,6 +267,16 @@ def _mended(x: Floats, y: Floats) -> Floats:
 def _below(points: Floats, starts: Floats) -> Floats:
     """The index of a cell that begins safely at or below each start."""
     return np.clip(np.searchsorted(points, starts - 1e-9 * np.abs(starts)) - 1, 0, len(points) - 2)
+
+
+def _columns_near(
+    wanted: Floats, T: Floats, line: _SaturationLine, cold: _ColdEdge, columns: Floats
+) -> Floats:
+    """For each row of nodes' temperatures, the cells that hold some others."""
+    liquid, vapor = ((line.at(line.h, cold.x, side) - cold.h)[:, None] for side in (0, 1))
+    boiling = (liquid < columns) & (columns < vapor)
+    stable = np.where(boiling, line.at(line.T, cold.x, 0)[:, None], T)
+    return np.array([_below(np.maximum.accumulate(row), wanted) for row in stable])
 
 
 def _slopes(values: Floats) -> Floats:

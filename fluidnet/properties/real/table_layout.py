@@ -26,16 +26,19 @@ from fluidnet.properties.base import HEADER_SIZE
     COLUMN_SCALE,  # buckets per unit of the square root of a column's enthalpy
     SATURATION_SCALE,  # points per unit of sqrt(-x)
     GUESS_SCALE,  # points per unit of (critical temperature / T)
+    LOG_COLDEST,  # ln T at the first bucket
+    TEMPERATURE_SCALE,  # buckets per unit of ln T
     # The offsets of the arrays:
     ROW_BUCKETS,  # the index of a row at or below each bucket
     COLUMN_BUCKETS,
+    TEMPERATURE_BUCKETS,  # for each row, a column near each bucket
     ROWS,  # x, P, then the coldest enthalpy and the melting temperature, each with its slope
     COLUMNS,
     NODES,  # T and log density with slopes (x, h, both); viscosity, conductivity with slopes (h)
     SATURATION,  # liquid and vapor enthalpy, each with its slope per point; surface tension
     GUESSES,  # x on the saturation line
     ARRAYS,  # where they start
-) = range(HEADER_SIZE, HEADER_SIZE + 25)
+) = range(HEADER_SIZE, HEADER_SIZE + 28)
 
 ROW_SIZE, NODE_SIZE, SATURATION_SIZE = 6, 12, 5
-BUCKET_COUNT, SATURATION_COUNT, GUESS_COUNT = 2048, 800, 1024
+BUCKET_COUNT, SATURATION_COUNT, GUESS_COUNT, TEMPERATURE_COUNT = 2048, 800, 1024, 256
