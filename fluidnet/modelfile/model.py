@@ -289,7 +289,7 @@ class Model:
         if names is not None or "variables" in options:
             known = self.network.variables()
             with self.document.at("run", "variables") if names is None else nullcontext():
-                chosen = select(options["variables"] if names is None else names, known)
+                chosen = select(options["variables"] if names is None else names, known, {})
             options["variables"] = [*chosen, *self._built.summary.variables(known)]
         return options
 

@@ -1,5 +1,6 @@
 """Finds a network's components and variables by name."""
 
+import copy
 import gc
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
@@ -12,6 +13,8 @@ from fluidnet.elements.contract.template import Template, joinable_parts
 from fluidnet.elements.fluid.lumps import Lump
 from fluidnet.errors import ModelError, UnknownName, listing, suggestion
 from fluidnet.network import compositions
+from fluidnet.network.batches.directory import Directory
+from fluidnet.network.batches.element_array import ElementArray
 from fluidnet.network.reports import Report, find_report, reports_of
 from fluidnet.properties.base import Fluid
 from fluidnet.solver.system.layout import layout_of
@@ -25,30 +28,50 @@ class Catalog(Mapping[str, str]):
     """Maps the name of every variable to its SI unit, working each out only when asked."""
 
     def __init__(self) -> None:
-        self.components: dict[str, Component] = {}
+        self.components = Directory()
         self.aliases: dict[str, Component] = {}
-        self.elements: list[Element] = []
         self.templates: list[Template] = []
         self._waiting: list[Template] = []
         self._media: dict[Element, Fluid] | None = None  # of lumps that mix, once assembled
 
     def add(self, component: Component) -> None:
         parts = list(component.walk()) if isinstance(component, Template) else (component,)
-        count, self._media = len(self.components), None
+        components, self._media = self.components, None
+        named = components.named
+        count = len(named)
         if count >= _LARGE - len(parts) and count % 1024 + len(parts) >= 1024:
             _age_objects(first=count < _LARGE)
+        taken = components if components.has_batches else named  # a dict is quicker
         for part in parts:
-            if part.name in self.components or part.name in self.aliases:
-                raise ModelError(f"{part.name}: the network already has that name. Choose another.")
+            if part.name in taken or part.name in self.aliases:
+                raise _taken(part.name)
         for part in parts:
-            self.components[part.name] = part
+            named[part.name] = part
             if isinstance(part, Element):
-                self.elements.append(part)
+                components.sets[type(part)].append(part)
             elif isinstance(part, Template) and part.waiting:
                 self._waiting.append(part)
             elif isinstance(part, Template):
                 self.templates.append(part)
                 self.aliases.update({f"{part.name}.{k}": v for k, v in part.aliases.items()})
+
+    def add_array(self, array: ElementArray) -> None:
+        names = array.batch.names
+        for name in (array.name, *([names[0]] if len(names) else [])):
+            if self.has(name):
+                raise _taken(name)
+        for name in self.components.names_with(f"{array.name}_"):
+            if names.find(name) is not None:
+                raise _taken(name)
+        self.components.add_array(array)
+        self._media = None
+
+    def has(self, name: Any) -> bool:
+        return name in self.components or name in self.aliases
+
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """Of the arrays, by name."""
+        return {name: array.shape for name, array in self.components.arrays.items()}
 
     def complete(self) -> "Catalog":
         """Build the templates that were waiting for the elements that their ports name."""
@@ -57,7 +80,7 @@ class Catalog(Mapping[str, str]):
             for template in ready or self._waiting:
                 template.joined = tuple(self.port(template, port) for port in template.joined)
                 template.expand()
-                del self.components[template.name]
+                del self.components.named[template.name]
                 self.add(template)
             self._waiting = [template for template in self._waiting if template.waiting]
         return self
@@ -72,7 +95,7 @@ class Catalog(Mapping[str, str]):
             yield from (f"{lump.name}.{short}" for short in compositions.carried_names(medium))
 
     def _knows(self, port: Any) -> bool:
-        return not isinstance(port, str) or port in self.components or port in self.aliases
+        return not isinstance(port, str) or self.has(port)
 
     def port(self, owner: Component, port: Any) -> Element:
         """The element that a port was given, by name or as itself."""
@@ -80,6 +103,8 @@ class Catalog(Mapping[str, str]):
             found = self.component(port) if isinstance(port, str) else port
         except ModelError as error:
             raise owner.error(str(error)) from None
+        if isinstance(found, ElementArray):
+            raise owner.error(str(found.not_one()))
         if isinstance(found, Template):
             options = (
                 listing(f"{found.name}.{name}" for name in joinable_parts(found))
@@ -91,18 +116,24 @@ class Catalog(Mapping[str, str]):
         return found
 
     def copy(self) -> "Catalog":
-        copy = Catalog()
-        own = {key: value.copy() for key, value in vars(self).items() if value is not None}
-        vars(copy).update(own)
-        return copy
+        other = copy.copy(self)
+        vars(other).update({key: x.copy() for key, x in vars(self).items() if x is not None})
+        return other
 
-    def component(self, name: str) -> Component:
-        found = self.components.get(name) or self.aliases.get(name)
+    def component(self, name: str, keep: bool = True) -> Component:
+        """Without `keep`, it is only to be read."""
+        found = self._get(name, keep)
         if found is None:
             raise UnknownName(
                 f"the network has no element named {name!r}.", lambda: self._near(name)
             )
         return found
+
+    def _get(self, name: str, keep: bool = False) -> Component | None:
+        found = self.components.get(name, keep)
+        if isinstance(found, ElementArray):
+            raise found.not_one(UnknownName)
+        return found or self.aliases.get(name)
 
     def _near(self, name: str) -> str:
         parent, _, short = name.rpartition(".")
@@ -112,22 +143,22 @@ class Catalog(Mapping[str, str]):
             if not close:
                 return f" The parts of {parent} include {listing(ends)}."
         return (
-            suggestion(name, chain(self.aliases, self.components))
+            suggestion(name, chain(self.aliases, (each.name for each in self.components)))
             or " Add it, or correct the name."
         )
 
     def find(self, name: str) -> tuple[Component, str, Report | None]:
         """A variable's owner and short name, and its report unless a template publishes it."""
         owner_name, _, short = str(name).rpartition(".")
-        owner = self.components.get(owner_name) or self.aliases.get(owner_name)
+        owner = self._get(owner_name)
         if isinstance(owner, Template) and short in owner.published:
             return owner, short, None
-        if name in self.components or name in self.aliases:
-            owner, short = self.component(name), "value"
+        if self.has(name):
+            owner, short = self.component(name, keep=False), "value"
         elif owner is None:
             if found := self._composition(owner_name, short):
                 return found, short, None
-            owner = self.component(owner_name or short)
+            owner = self.component(owner_name or short, keep=False)
         if isinstance(owner, Element) and (
             report := find_report(layout_of(owner.kernel_class), short)
         ):
@@ -148,7 +179,7 @@ class Catalog(Mapping[str, str]):
         lump_name, _, kind = name.rpartition(".")
         if kind not in compositions.KINDS:
             return None
-        lump = self.component(lump_name)
+        lump = self.component(lump_name, keep=False)
         if not isinstance(lump, Lump):
             raise UnknownName(f"{lump.name} is no lump, so it has no {kind}. Name a lump.")
         medium = None if self._media is None else self._media.get(lump, lump.fluid)
@@ -170,11 +201,11 @@ class Catalog(Mapping[str, str]):
         return str(owner.published[short][1])  # type: ignore[attr-defined]
 
     def __iter__(self) -> Iterator[str]:
-        for name, component in self.components.items():
-            yield from (f"{name}.{short}" for short in self._short_names(component))
+        for component in self.components:
+            yield from (f"{component.name}.{short}" for short in self._short_names(component))
 
     def __len__(self) -> int:
-        return sum(len(self._short_names(component)) for component in self.components.values())
+        return sum(len(self._short_names(component)) for component in self.components)
 
     def _short_names(self, component: Component) -> list[str]:
         if isinstance(component, Element):
@@ -183,6 +214,10 @@ class Catalog(Mapping[str, str]):
                 names += compositions.short_names(self._media[component])
             return names
         return list(component.published) if isinstance(component, Template) else []
+
+
+def _taken(name: str) -> ModelError:
+    return ModelError(f"{name}: the network already has that name. Choose another.")
 
 
 def _age_objects(first: bool) -> None:

@@ -1,8 +1,5 @@
 """Finds, from the structure alone, the faults that would leave the equations singular."""
 
-from operator import attrgetter
-from typing import Any
-
 import numpy as np
 
 from fluidnet.compiling.memory import Indices
@@ -16,13 +13,15 @@ from fluidnet.network.topology import Mask, Topology, sparse_pattern
 
 def check_structure(topology: Topology) -> None:
     """Raise ModelError if any pressure, flow or temperature is left open or fixed twice."""
-    if topology.of(Lump).any():
-        gives = _where(topology, Volume, "compressible")
+    if topology.has(Lump):
+        gives = topology.numbers(Volume, "compressible") != 0.0
         _check_interfaces(topology)
         _check_pressure_references(topology, gives)
         _check_counts(topology, gives)
+    if not topology.has(Node):
+        return
     nodes = topology.of(Node)
-    anchors = _where(topology, Node, "stores") | topology.of((Boundary, Lump))
+    anchors = (topology.numbers(Node, "amount") != 0.0) | topology.of((Boundary, Lump))
     for part in topology.adrift(topology.of(HeatPath), nodes, anchors):
         raise ModelError(
             f"{listing(topology.names(part))}: nothing sets the temperature, as there is no "
@@ -51,14 +50,7 @@ def _has_pocket(topology: Topology) -> bool:
     paths = topology.of(Path)
     ends = np.concatenate([topology.a[paths], topology.b[paths]])
     dead_ends = topology.of(Volume) & (np.bincount(ends, minlength=topology.count) == 1)
-    elements: Any = topology.elements
-    return any(elements[number].species > 1 for number in np.flatnonzero(dead_ends).tolist())
-
-
-def _where(topology: Topology, kind: type, attribute: str) -> Mask:
-    mask = topology.of(kind)
-    mask[mask] = np.fromiter(map(attrgetter(attribute), topology.members(kind)), bool)
-    return mask
+    return bool((topology.numbers(Volume, "species")[dead_ends] > 1).any())
 
 
 def _conducting(topology: Topology) -> Mask:

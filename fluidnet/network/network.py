@@ -11,6 +11,8 @@ from fluidnet.elements.contract.component import Component
 from fluidnet.errors import ModelError
 from fluidnet.expressions import Expression, quantity
 from fluidnet.network.assembly.assembly import Assembly
+from fluidnet.network.batches.broadcasting import make_array
+from fluidnet.network.batches.element_array import ElementArray
 from fluidnet.network.catalog import Catalog
 from fluidnet.network.checks import check_structure
 from fluidnet.network.runs.live_run import LiveRun
@@ -40,18 +42,40 @@ class Network:
     def add(self, component: Added) -> Added:
         """Add an element or a template, and return it."""
         if not isinstance(component, Component):
+            if isinstance(component, ElementArray):
+                raise ModelError(f"{component.name}: add_array has added it. Leave out net.add.")
             raise ModelError(
                 f"{component!r} is not an element or a template, so it cannot be added."
             )
         self._catalog.add(component)
         return component
 
+    def add_array(
+        self, kind: type[Component], name: str, /, *joined: Any, **keywords: Any
+    ) -> ElementArray:
+        """Add many elements of one class, named NAME_0, NAME_1, ..., and return them as an array.
+
+        The ports and keywords are those of `kind`. Each is one value for all, or an array or list,
+        and they broadcast as NumPy's do. `shape=` gives the array's shape where they do not.
+        """
+        if not (isinstance(kind, type) and issubclass(kind, Component)):
+            raise ModelError(
+                f'add_array takes a class first, as in add_array(fn.Node, "node", shape=10, T=300),'
+                f" not {kind!r}."
+            )
+        shape = None if "shape" in kind.keywords else keywords.pop("shape", None)
+        array = make_array(kind, name, shape, joined, keywords)
+        self._catalog.add_array(array)
+        return array
+
     def __getitem__(self, name: str) -> Any:
-        """An element or a template, by its full name."""
+        """An element, a template or an array, by its full name."""
+        if name in self._catalog.components.arrays:
+            return self._catalog.components.arrays[name]
         return (self._catalog if name in self else self._catalog.complete()).component(name)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._catalog.components or name in self._catalog.aliases
+        return self._catalog.has(name)
 
     def variables(self) -> Mapping[str, str]:
         """The name and SI unit of every variable that a result will hold."""
@@ -145,8 +169,8 @@ class Network:
         import networkx
 
         topology, graph = Assembly(self._catalog, self._gravity()).topology, networkx.MultiDiGraph()
-        elements = topology.elements
-        for element, a, b in zip(elements[: topology.count], topology.a, topology.b, strict=True):
+        elements = topology.members(Component)
+        for element, a, b in zip(elements, topology.a, topology.b, strict=True):
             facts = {"element": element, "type": type(element).__name__}
             if b >= 0:
                 graph.add_edge(elements[a].name, elements[b].name, element.name, **facts)

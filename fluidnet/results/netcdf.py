@@ -61,6 +61,7 @@ def _write_group(group: Any, result: Record, with_outline: bool = True) -> Store
         "listed": stored.listed,
         "outline": stored.outline[:3] if with_outline else ([], {}, {}),
         "lineages": stored.outline.lineages,
+        "arrays": stored.outline.arrays,
         "checkpoint": result.source.checkpoint(),
         "progress": result.source.progress(),
     }
@@ -142,7 +143,8 @@ def _read_group(group: Any, kind: type[Loaded], outline: Outline | None = None) 
     record = json.loads(zlib.decompress(packed))
     parts, aliases, fixed = record["outline"]
     lineages = record.get("lineages", {})
-    outline = outline or Outline([Part(*part) for part in parts], aliases, fixed, lineages)
+    shapes = {name: tuple(shape) for name, shape in record.get("arrays", {}).items()}
+    outline = outline or Outline([Part(*x) for x in parts], aliases, fixed, lineages, shapes)
     stored = Stored(
         _texts(names), _texts(units), discrete.astype(bool), values, record["listed"], outline
     )

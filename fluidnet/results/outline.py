@@ -23,3 +23,4 @@ class Outline(NamedTuple):
     # By type, the keywords that can be read as variables. An initial value cannot.
     fixed: dict[str, list[str]]
     lineages: dict[str, list[str]]  # by type, the names of its class and that class's bases
+    arrays: dict[str, tuple[int, ...]]  # the shape of each, by name

@@ -11,6 +11,7 @@ import numpy as np
 from fluidnet.compiling.memory import Floats
 from fluidnet.errors import ModelError
 from fluidnet.results.display import convert
+from fluidnet.results.numbering import members_of
 from fluidnet.results.outline import Outline
 from fluidnet.results.pictures import Picture
 from fluidnet.units import to_si
@@ -30,6 +31,10 @@ class Columns(Protocol):
     def outline(self) -> Outline:
         """The network."""
 
+    @property
+    def arrays(self) -> Mapping[str, tuple[int, ...]]:
+        """The shape of each array of elements."""
+
     def contents(self) -> tuple[list[str], list[str], Any, int]:
         """What a file must hold: names, units, which are discrete, and how many are listed."""
 
@@ -38,6 +43,9 @@ class Columns(Protocol):
 
     def read_many(self, names: Sequence[str], result: "Record") -> Floats:
         """A row for each variable."""
+
+    def read_span(self, name: str, span: slice) -> Floats | None:
+        """Some times of a variable, or of each member of an array; None if that saves nothing."""
 
     def is_discrete(self, name: str) -> bool:
         """Whether it only jumps, and so is not to be interpolated."""
@@ -92,11 +100,14 @@ class Record:
         if name == "time":
             return self.time
         if name not in self._read:
-            self._read[name] = self.source.columns.read(name, self)
+            columns, is_array = self.source.columns, _shape(self, name) is not None
+            self._read[name] = (
+                _read(self, name, slice(None)) if is_array else columns.read(name, self)
+            )
         return self._read[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self.source.columns.units
+        return _example(self, name) in self.source.columns.units
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.source.columns.units)
@@ -108,7 +119,7 @@ class Record:
 
     def unit(self, name: str) -> str:
         """A variable's SI unit."""
-        return "s" if name == "time" else self.source.columns.units[name]
+        return "s" if name == "time" else self.source.columns.units[_example(self, name)]
 
     @property
     def final(self) -> "Values":
@@ -131,25 +142,28 @@ class Record:
         return convert(name, self[name], self.unit(name), unit, difference)
 
 
-class Values(Mapping[str, float]):
+class Values(Mapping[str, Any]):
     """Every variable at one time."""
 
     def __init__(self, result: Record, first: int, weights: Floats) -> None:
         self._result, self._first, self._weights = result, first, weights
 
-    def __getitem__(self, name: str) -> float:
-        values = self._result.view(name)[self._first : self._first + len(self._weights)]
-        if (
-            len(values) == 1
-            or values[-1] == values[-2]
-            or self._result.source.columns.is_discrete(name)
-        ):
-            return float(values[-1])
-        return float(values[-1] + self._weights @ (values - values[-1]))
+    def __getitem__(self, name: str) -> Any:
+        result = self._result
+        values = _read(result, name, slice(self._first, self._first + len(self._weights)))
+        last = values[-1]
+        if len(values) > 1 and not result.source.columns.is_discrete(_example(result, name)):
+            if last.ndim:
+                change = np.tensordot(self._weights, values - last, 1)
+                return np.where(last == values[-2], last, last + change)
+            if last != values[-2]:
+                return float(last + self._weights @ (values - last))
+        return last.copy() if last.ndim else float(last)
 
-    def to(self, name: str, unit: str, *, difference: bool | None = None) -> float:
+    def to(self, name: str, unit: str, *, difference: bool | None = None) -> Any:
         """A variable in another unit, as `Result.to` gives it."""
-        return float(convert(name, self[name], self._result.unit(name), unit, difference))
+        value = convert(name, self[name], self._result.unit(name), unit, difference)
+        return value if np.ndim(value) else float(value)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._result)
@@ -159,6 +173,32 @@ class Values(Mapping[str, float]):
 
     def __repr__(self) -> str:
         return repr(dict(self)) if len(self) < 200 else f"<{len(self)} values>"
+
+
+def _shape(result: Record, name: Any) -> tuple[int, ...] | None:
+    """The shape of the array of elements that a variable is of, if it is of one."""
+    arrays = result.source.columns.arrays
+    return arrays.get(name.partition(".")[0]) if arrays and isinstance(name, str) else None
+
+
+def _example(result: Record, name: Any) -> Any:
+    """The name itself or, for a whole array's variable, that of its first member's."""
+    arrays = result.source.columns.arrays
+    return next(members_of(name, arrays), name) if _shape(result, name) else name
+
+
+def _read(result: Record, name: str, span: slice) -> Floats:
+    """A variable at some of the kept times, which are along the first axis."""
+    columns, shape = result.source.columns, _shape(result, name)
+    table = columns.read_span(name, span) if isinstance(name, str) else None
+    if shape is None:
+        return result.view(name)[span] if table is None else table[0]  # type: ignore[no-any-return]
+    if table is None:
+        names = list(members_of(name, columns.arrays))
+        for each in names:
+            columns.units[each]
+        table = columns.read_many(names, result)[:, span]
+    return table.T.reshape(table.shape[1], *shape)
 
 
 def not_empty(result: Record, verb: str) -> Record:
@@ -182,7 +222,7 @@ def window(result: Record, time: float) -> tuple[int, Floats]:
     return first, polynomial_weights(times[first : last + 1], time)
 
 
-def select(wanted: Names, known: Mapping[str, str]) -> list[str]:
+def select(wanted: Names, known: Mapping[str, str], arrays: Mapping[str, Any]) -> list[str]:
     """The variables that some names stand for. A `*` matches anything, and None is all."""
     if wanted is None:
         return list(known)
@@ -191,8 +231,9 @@ def select(wanted: Names, known: Mapping[str, str]) -> list[str]:
         if not isinstance(name, str):
             raise ModelError(f'variables are given by name, as in "bottle.P", not as {name!r}.')
         if "*" not in name or name in known:
-            known[name]
-            names.append(name)
+            for each in members_of(name, arrays):
+                known[each]
+                names.append(each)
             continue
         pattern = name.replace("[", "[[]").replace("?", "[?]")
         if not (found := [each for each in known if fnmatchcase(each, pattern)]):

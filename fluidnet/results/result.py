@@ -25,15 +25,15 @@ class Result(Record):
 
     def to_xarray(self, variables: Names = None, *, units: Units = "SI") -> Any:
         """An xarray Dataset of the variables (by default all), each with a `units` attribute."""
-        return dataset(self, select(variables, self.source.columns.units), units)
+        return dataset(self, self._select(variables), units)
 
     def to_dataframe(self, variables: Names = None, *, units: Units = "SI") -> Any:
         """A pandas DataFrame indexed by time. Its `attrs["units"]` has each column's unit."""
-        return dataframe(self, select(variables, self.source.columns.units), units)
+        return dataframe(self, self._select(variables), units)
 
     def to_csv(self, path: File, variables: Names = None, *, units: Units = "SI") -> None:
         """Write the variables (by default all) as columns, with their units in the header."""
-        write_csv(self, path, select(variables, self.source.columns.units), units)
+        write_csv(self, path, self._select(variables), units)
 
     def save(self, path: File) -> None:
         """Write everything to a NetCDF file, which `fluidnet.load_result` reads back."""
@@ -48,7 +48,7 @@ class Result(Record):
 
         if isinstance(path, list | tuple) or (isinstance(path, str) and path in self):
             path, variables = None, path
-        names = None if variables is None else select(variables, self.source.columns.units)
+        names = None if variables is None else self._select(variables)
         return plot(not_empty(self, "draw"), path, names, units)
 
     def report(self, path: File, *, units: Units = "SI") -> None:
@@ -56,6 +56,9 @@ class Result(Record):
         from fluidnet.results.views.report import write_report
 
         write_report(not_empty(self, "report"), path, units)
+
+    def _select(self, variables: Names) -> list[str]:
+        return select(variables, self.source.columns.units, self.source.columns.arrays)
 
 
 def load_result(path: File) -> Result:

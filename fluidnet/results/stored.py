@@ -46,6 +46,10 @@ class Stored(Mapping[str, str]):
     def units(self) -> Mapping[str, str]:
         return self
 
+    @property
+    def arrays(self) -> Mapping[str, tuple[int, ...]]:
+        return self.outline.arrays
+
     def contents(self) -> tuple[list[str], list[str], Any, int]:
         return self.names, self.row_units, self.discrete, self.listed
 
@@ -59,6 +63,9 @@ class Stored(Mapping[str, str]):
             if name not in self._rows:
                 table[index] = result[name]
         return table
+
+    def read_span(self, name: str, span: slice) -> None:
+        return None
 
     def is_discrete(self, name: str) -> bool:
         row = None if name == "time" else self._find(name)[0]

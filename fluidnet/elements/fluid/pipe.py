@@ -71,7 +71,7 @@ class Bore(Specification):
     def check_bore(self) -> None:
         """Refuse a roughness that fills the bore, as one given in the wrong unit does."""
         sizes = (self.roughness, self.diameter)
-        if type(sizes[0]) is type(sizes[1]) is float and sizes[0] > 0.5 * sizes[1]:
+        if isinstance(sizes[0], float) and isinstance(sizes[1], float) and 2 * sizes[0] > sizes[1]:
             raise self.error(
                 f"a roughness of {sizes[0]:g} m fills its bore of {sizes[1]:g} m. Give it with its "
                 'unit, as in "0.045 mm".'
@@ -152,7 +152,7 @@ class PlainPipe(Bore, Duct):
     def check(self) -> None:
         own = self.__dict__
         diameter = own["diameter"]
-        if type(diameter) is float:
+        if isinstance(diameter, float):
             own["typical_flow"] = diameter * diameter  # at about 1 kg/(m^2 s)
         if "roughness" in own:
             self.check_bore()
@@ -165,13 +165,6 @@ class PlainPipe(Bore, Duct):
 
     def flow_area(self) -> float:
         return 0.25 * math.pi * self.diameter**2 if math.isnan(self.area) else self.area
-
-    def let_part(self, at_a: bool, at_b: bool, wave_speed: float) -> None:
-        """Say at which ends a cavity may form."""
-        own = self.__dict__
-        own.update(parts_a=float(at_a), parts_b=float(at_b), wave_speed=wave_speed)
-        own["held"] = frozenset() if at_a or at_b else CAVITY
-        own["typical_gap"] = self.typical_flow  # about a meter of it
 
     def equations(self, a: State, b: State) -> None:
         Path.equations(self, a, b)

@@ -14,6 +14,7 @@ from fluidnet.errors import ModelError, listing
 from fluidnet.network.assembly.groups import Group
 from fluidnet.network.assembly.initial_states import first_state
 from fluidnet.network.catalog import Catalog
+from fluidnet.network.topology import Topology
 from fluidnet.properties.base import GAS_CONSTANT, Fluid
 from fluidnet.properties.burned.combustion import ROOM, reactant
 from fluidnet.properties.burned.gas import BurnedGas, as_inert, light_share
@@ -33,9 +34,9 @@ class Burning:
     def __init__(self, catalog: Catalog) -> None:
         self.gases: dict[Any, BurnedGas] = {}  # by lump
         self._crossings: list[tuple[Path, Any, Any]] = []  # each with its cold end and its hot one
-        if not any(issubclass(cls, Combustor) for cls in set(map(type, catalog.elements))):
+        if not any(issubclass(cls, Combustor) for cls, _ in catalog.components.kinds()):
             return
-        paths = [element for element in catalog.elements if isinstance(element, Path)]
+        paths = catalog.components.members(Path)
         ends = {path: [catalog.port(path, port) for port in path.joined] for path in paths}
         self._spread(catalog, ends)
         for path, (a, b) in ends.items():
@@ -54,7 +55,7 @@ class Burning:
         leaving = defaultdict(list)
         for path, (a, b) in ends.items():
             leaving[a].append((path, b))
-        self.gases = {one: one.gas for one in catalog.elements if isinstance(one, Combustor)}
+        self.gases = {one: one.gas for one in catalog.components.members(Combustor)}
         waiting = list(self.gases)
         for lump in waiting:
             gas = self.gases[lump]
@@ -67,8 +68,10 @@ class Burning:
                     self.gases[beyond] = gas
                     waiting.append(beyond)
 
-    def admit(self) -> None:
+    def admit(self, topology: Topology) -> None:
         """Fill the hot lumps and describe the feeds, once the cold lumps have their species."""
+        if self.gases:
+            topology.changed((Lump, Path))
         for lump, gas in self.gases.items():
             state = first_state(lump)
             light = as_inert(state)[0] if state else gas.own_shares[1]

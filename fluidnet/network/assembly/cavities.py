@@ -1,13 +1,15 @@
 """Finds the ends of pipes at which a column of liquid could part from a junction."""
 
+from collections.abc import Sequence
 from functools import cache
 from operator import attrgetter
 
 import numpy as np
 
 from fluidnet.elements.fluid.lumps import Junction
-from fluidnet.elements.fluid.pipe import PlainPipe
+from fluidnet.elements.fluid.pipe import CAVITY, PlainPipe
 from fluidnet.elements.fluid.reach import Reach
+from fluidnet.network.assembly.groups import Group
 from fluidnet.network.topology import Topology
 from fluidnet.properties.fluids import Fluid, Liquid, RealFluid
 from fluidnet.units import ATMOSPHERE
@@ -15,20 +17,21 @@ from fluidnet.units import ATMOSPHERE
 _RIGID = 1500.0  # m/s: the speed of sound taken for a liquid that was given none
 
 
-def allow_cavities(topology: Topology) -> None:
+def allow_cavities(topology: Topology, groups: Sequence[Group]) -> None:
     """Give a cavity to each plain pipe that ends at a junction whose fluid has a vapor pressure."""
-    junctions = topology.members(Junction)
-    media = list(map(attrgetter("medium"), junctions))
-    distinct = dict(zip(map(id, media), media, strict=True))
-    by_medium = {key: _wave_speed(medium) for key, medium in distinct.items()}
-    if not any(by_medium.values()):
+    pipes = [x for x in groups if issubclass(x.cls, PlainPipe) and not issubclass(x.cls, Reach)]
+    if not pipes:
         return
-    speeds, pipes = np.zeros(topology.count), topology.of(PlainPipe) & ~topology.of(Reach)
-    speeds[topology.of(Junction)] = [one.starves * by_medium[id(one.medium)] for one in junctions]
-    ends = speeds[topology.a[pipes]].tolist(), speeds[topology.b[pipes]].tolist()
-    columns = (pipe for pipe in topology.members(PlainPipe) if not isinstance(pipe, Reach))
-    for pipe, at_a, at_b in zip(columns, *ends, strict=True):
-        pipe.let_part(at_a > 0.0, at_b > 0.0, max(at_a, at_b))
+    media, which = topology.distinct(Junction, "medium")
+    speeds = np.array([*map(_wave_speed, media), 0.0])[which] * topology.numbers(
+        Junction, "starves"
+    )
+    for group in pipes if speeds.any() else ():
+        at_a, at_b = speeds[group.ports.T]
+        group.column("parts_a")[:], group.column("parts_b")[:] = at_a > 0.0, at_b > 0.0
+        group.column("wave_speed")[:] = np.maximum(at_a, at_b)
+        group.column("typical_gap")[:] = group.column("typical_flow")  # about a meter of it
+        group.in_use |= dict.fromkeys(CAVITY, at_a + at_b > 0.0)
 
 
 @cache

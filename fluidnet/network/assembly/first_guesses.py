@@ -28,9 +28,9 @@ def guess_junctions(topology: Topology, newton: Newton, x: Floats, time: float) 
 
     Both are corrected for its height.
     """
-    system, junctions = newton.system, np.flatnonzero(topology.of(Junction))
-    if not len(junctions):
+    if not topology.has(Junction):
         return
+    system, junctions = newton.system, np.flatnonzero(topology.of(Junction))
     P, h = system.unknowns["P"][junctions], system.unknowns["enthalpy"][junctions]
     unset = np.isnan(x[P])
     x[P[unset]] = _STANDARD["P"]
@@ -57,21 +57,21 @@ def guess_junctions(topology: Topology, newton: Newton, x: Floats, time: float) 
         counts > 0, np.maximum(level, 0.5 * pressures.min(initial=1e9)), x[P[unset]]
     )
     _start_at_set_pressures(topology, system, x, junctions[unset])
-    supplies = {}
-    for index in np.lexsort((at_datum, feeds)):
-        number = known[index]
-        supplies[labels[number], _fluid(topology, number)] = enthalpies[index] + potential[number]
-    fluids = list(map(_contents, topology.members(Junction)))
-    kinds = np.unique(np.fromiter(map(id, fluids), np.int64, len(fluids)), return_inverse=True)[1]
-    _, examples, alike = np.unique(kinds * topology.count + labels[junctions], True, True)
-    keys = [(labels[junctions[index]], fluids[index]) for index in examples]
-    guesses = [supplies[key] if key in supplies else _standard_enthalpy(key[1]) for key in keys]
+    fluids, kinds = _contents(topology)
+    keys = kinds * topology.count + labels  # a fluid in a part
+    order = np.lexsort((at_datum, feeds))
+    heads = enthalpies + potential[known]
+    supplies = dict(zip(keys[known[order]].tolist(), heads[order].tolist(), strict=True))
+    wanted, alike = np.unique(keys[junctions], return_inverse=True)
+    guesses = [
+        supplies[key] if key in supplies else _standard_enthalpy(fluids[key // topology.count])
+        for key in wanted.tolist()
+    ]
     carried = np.array(guesses)[alike]
-    if np.ptp(enthalpies + potential[known]) > _ALIKE if len(known) else False:
+    if len(known) and np.ptp(heads) > _ALIKE:
         nearest = _upstream(topology, known)[junctions]
-        pairs = zip(fluids, nearest.tolist(), strict=True)
-        fed = np.array([source >= 0 and _fluid(topology, source) == own for own, source in pairs])
-        carried[fed] = (enthalpies + potential[known])[np.searchsorted(known, nearest[fed])]
+        fed = (nearest >= 0) & (kinds[np.maximum(nearest, 0)] == kinds[junctions])
+        carried[fed] = heads[np.searchsorted(known, nearest[fed])]
     x[h] = carried - potential[junctions]
 
 
@@ -96,16 +96,14 @@ def _potentials(topology: Topology, system: System) -> Floats:
 
 def needing_flow(topology: Topology) -> Mask:
     """The junctions and paths around a heated junction that pipes at rest would leave no flow."""
+    heated = np.zeros(topology.count, bool)
+    if topology.has(PlainPipe) and topology.has(Junction):
+        heats, which = topology.distinct(Junction, "heat")
+        heated = np.array([*(at_start(heat, np.nan) != 0.0 for heat in heats), False])[which]
+    if not heated.any() or not (pipes := topology.of(PlainPipe) & ~topology.of(Reach)).any():
+        return np.zeros(topology.count, bool)
     junctions, paths = topology.of(Junction), topology.of(Path)
-    pipes, heated = topology.of(PlainPipe) & ~topology.of(Reach), np.zeros(topology.count, bool)
-    elements: Any = topology.elements
-    if pipes.any():
-        heated[junctions] = [
-            at_start(one.heat, np.nan) != 0.0 for one in topology.members(Junction)
-        ]
-    if not heated.any():
-        return heated
-    pipes[pipes] = [elements[number].inertia for number in np.flatnonzero(pipes).tolist()]
+    pipes &= topology.numbers(PlainPipe, "inertia") != 0.0
     at_a, at_b = junctions[topology.a], junctions[topology.b]
     inner, prompt = np.where(at_a, topology.a, topology.b), paths & ~pipes
     # Flow passes at once only where there are two ways out that have no inertia.
@@ -139,9 +137,11 @@ def _start_at_set_pressures(topology: Topology, system: System, x: Floats, unset
     x[places] = np.minimum(x[places], ceilings[labels[unset]])
 
 
-def _fluid(topology: Topology, number: int) -> Any:
-    return _contents(topology.elements[number])
-
-
-def _contents(lump: Any) -> Any:
-    return lump.medium if isinstance(lump.medium, BurnedGas) else lump.fluid
+def _contents(topology: Topology) -> tuple[list[Any], Indices]:
+    """The different fluids that lumps start with, and which each lump does."""
+    (media, by_medium), (own, by_own) = (topology.distinct(Lump, x) for x in ("medium", "fluid"))
+    fluids = list(dict.fromkeys([*own, *media]))
+    burned = np.array([fluids.index(x) if isinstance(x, BurnedGas) else -1 for x in media])[
+        by_medium
+    ]
+    return fluids, np.where(burned >= 0, burned, np.array(list(map(fluids.index, own)))[by_own])

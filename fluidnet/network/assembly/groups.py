@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import repeat
-from operator import is_
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fluidnet.compiling.memory import Indices, address_of
-from fluidnet.elements.contract.element import Element
+from fluidnet.compiling.memory import Floats, Indices, address_of
 from fluidnet.elements.contract.fields import ANY_SIZE, Field
-from fluidnet.expressions import Expression
+from fluidnet.expressions import Constant, Expression
+from fluidnet.network.batches.members import Members
 from fluidnet.solver.system.groups import Rows
 from fluidnet.solver.system.kernels import kernel_of, python_kernel
 from fluidnet.solver.system.layout import layout_of
@@ -29,73 +27,92 @@ class Link(NamedTuple):
 class Group(Rows):
     """The members' rows, with their fixed values filled in and their links listed."""
 
-    def __init__(self, cls: type[Element], elements: Sequence[Element], first: int) -> None:
-        self.cls, self.layout, self.elements = cls, layout_of(cls), elements
-        self.first = first
+    def __init__(self, members: Members, ports: Indices) -> None:
+        self.cls, self.layout, self.ports = members.cls, layout_of(members.cls), ports
+        self.elements, self.first, self.name = members.elements, members.first, members.name
+        self.attributes, self.objects = members.attributes, members.objects
         self.links: list[Link] = []
-        self.ports = np.empty((len(elements), 0), np.int64)
         self._kept: list[Any] = []  # what the rows hold addresses of
-        self.values = list(map(vars, elements))
-        self._given = set().union(*self.values)
-        tail = len(getattr(elements[0], self.layout.tail)) if self.layout.tail else 0
-        self.rows = np.zeros((len(elements), len(self.layout.entries) + tail))
-        for name, field in self.layout.fields.items():
-            if field.role not in ("output", "watch", "inherited"):
-                self._fill(name, field)
+        tail = len(self._values(self.layout.tail)[0]) if self.layout.tail else 0
+        self.shape = len(members), len(self.layout.entries) + tail
         self.in_use = self._in_use()
+
+    def fill(self, room: Floats) -> None:
+        """Write the rows into some room of their size."""
+        self._row = [0.0] * self.shape[1]  # what all have in common
+        self._columns: list[tuple[int, Any]] = []
+        for name, field in self.layout.filled:
+            self._fill(name, field)
+        self.rows = room.reshape(self.shape)
+        self.rows[:] = self._row
+        while self._columns:
+            offset, column = self._columns.pop()
+            self.rows[:, offset] = column
 
     def load_kernel(self) -> None:
         """Compile the equations, or fetch them from the cache."""
         self.kernel = kernel_of(self.layout)
-        if shadowed := self.kernel.constants & self._given:
+        if shadowed := [name for name in self.kernel.constants if name in self.attributes]:
             reason = f"{min(shadowed)} is set on the element, but is not a declared field"
             self.kernel = python_kernel(self.layout)._replace(reason=reason)
 
+    def _values(self, name: str) -> Any:
+        """A field's value in each member, or one for all."""
+        attributes, default = self.attributes, getattr(self.cls, name)
+        if name not in attributes.varied:
+            return [attributes.shared.get(name, default)]
+        if default is getattr(attributes.kind, name, self):
+            return attributes.varied[name]
+        return [vars(element).get(name, default) for element in self.elements]
+
     def _fill(self, name: str, field: Field) -> None:
-        offset, default = self.layout.offsets[name], getattr(self.cls, name)
-        values: list[Any]
-        if name in self._given:
-            values = list(map(dict.get, self.values, repeat(name), repeat(default)))
-        else:
-            values = [default]
+        offset, values = self.layout.offsets[name], self._values(name)
         if field.size:
             size = len(values[0]) if field.size == ANY_SIZE else field.size
-            if name in self._given or default:
+            if name in self.attributes or values[0]:
                 lists = [x if isinstance(x, list | tuple) else [x] * size for x in values]
                 for index, column in enumerate(zip(*lists, strict=True)):
                     self._put(offset + index, column)
         elif field.kind in ("fluid", "material", "curve", "array"):
-            values = values[:1] if all(map(is_, values, repeat(values[0]))) else values
             distinct = dict(zip(map(id, values), values, strict=True))
             self._kept.append(distinct)
             addresses = {key: _address(value) for key, value in distinct.items()}
-            self.rows[:, offset] = list(map(addresses.__getitem__, map(id, values)))
-        elif name in self._given or isinstance(default, Expression) or default != 0:
+            self._put(offset, list(map(addresses.__getitem__, map(id, values))))
+        elif len(values) == 1 and type(values[0]) is float:
+            self._row[offset] = values[0]
+        else:
             self._put(offset, values)
 
     def _put(self, offset: int, values: Sequence[Any]) -> None:
-        with suppress(TypeError, ValueError):  # unless some are expressions
-            self.rows[:, offset] = np.fromiter(values, float, len(values))  # None becomes NaN
-            return
         if len(values) == 1:
-            self.links.append(Link(np.arange(len(self.rows)), offset, values[0]))
-        else:
-            followers: dict[int, list[int]] = {}
-            for member, value in enumerate(values):
-                if isinstance(value, Expression):
-                    followers.setdefault(id(value), []).append(member)
-                else:
-                    self.rows[member, offset] = np.nan if value is None else value
-            for members in followers.values():
-                self.links.append(Link(np.array(members), offset, values[members[0]]))
+            if isinstance(value := values[0], Expression) and not isinstance(value, Constant):
+                self.links.append(Link(np.arange(self.shape[0]), offset, value))
+            else:
+                self._row[offset] = np.nan if value is None else float(value)
+            return
+        with suppress(TypeError, ValueError):  # unless some are expressions. None becomes NaN
+            is_array = isinstance(values, np.ndarray)
+            self._columns.append((offset, values if is_array else np.fromiter(values, float)))
+            return
+        column, followers = np.zeros(len(values)), dict[int, list[int]]()
+        for member, value in enumerate(values):
+            if isinstance(value, Expression):
+                followers.setdefault(id(value), []).append(member)
+            else:
+                column[member] = np.nan if value is None else value
+        self._columns.append((offset, column))
+        for members in followers.values():
+            self.links.append(Link(np.array(members), offset, values[members[0]]))
 
     def _in_use(self) -> dict[str, NDArray[np.bool_]]:
         """For each entry that some member holds out of the system, which members do not."""
-        if "held" not in self._given:
-            return dict.fromkeys(self.cls.held, np.zeros(len(self.rows), bool))
-        held = [element.held for element in self.elements]
-        labels = frozenset().union(*set(held))
-        return {label: np.array([label not in one for one in held]) for label in labels}
+        held = self._values("held")
+        if len(held) == 1:
+            return dict.fromkeys(held[0], np.zeros(self.shape[0], bool))
+        kinds = {one: index for index, one in enumerate(set(held))}
+        which = np.fromiter(map(kinds.__getitem__, held), np.int64, len(held))
+        labels = frozenset().union(*kinds)
+        return {label: np.array([label not in one for one in kinds])[which] for label in labels}
 
 
 def _address(value: Any) -> int:

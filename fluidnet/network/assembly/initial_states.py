@@ -23,11 +23,10 @@ def fill_templates(catalog: Catalog, gravity: float | Expression) -> None:
     if not waiting:
         return
     neighbors = defaultdict(list)
-    for path in catalog.elements:
-        if isinstance(path, Path):
-            a, b = (catalog.port(path, port) for port in path.joined)
-            neighbors[a].append(b)
-            neighbors[b].append(a)
+    for path in catalog.components.members(Path):
+        a, b = (catalog.port(path, port) for port in path.joined)
+        neighbors[a].append(b)
+        neighbors[b].append(a)
     blank = {volume for template in waiting for volume in template.unfilled}
     estimates = Estimates(catalog, gravity)
     fixed = {lump: estimates.fixed(lump) for lump in neighbors if lump not in blank}

@@ -5,7 +5,7 @@ signal of its own, and an output that something follows gets a probe, so that ev
 Jacobian stays short.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from fluidnet import units
@@ -16,6 +16,7 @@ from fluidnet.errors import ModelError, listing
 from fluidnet.expressions import Constant, Expression, Variable, affine, dimension_of, variables
 from fluidnet.expressions.kinds import is_given_in
 from fluidnet.network.assembly.groups import Group, Link
+from fluidnet.network.assembly.ports import Numbers
 from fluidnet.network.catalog import AMBIENT, Catalog
 from fluidnet.solver.system.layout import layout_of
 from fluidnet.solver.system.system import Tap, Wire
@@ -91,7 +92,7 @@ class Linker:
         new, self._new = self._new, []
         return new
 
-    def connections(self, numbers: Mapping[Element, int]) -> tuple[list[Wire], list[Tap]]:
+    def connections(self, numbers: Numbers) -> tuple[list[Wire], list[Tap]]:
         wires = []
         for group, link, (source, gain, shift) in self._wires:
             assert source is not None

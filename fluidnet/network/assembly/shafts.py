@@ -20,5 +20,6 @@ def load_shafts(topology: Topology, catalog: Catalog) -> None:
                     f"its shaft, {shaft.name}, is no Shaft of this network. Add one."
                 )
             torques[shaft].append(machine["torque"])
+    topology.changed(Shaft)
     for shaft in shafts:
         vars(shaft)["of_machines"] = sum(torques[shaft], 0.0)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from operator import attrgetter
 
 from fluidnet.elements.engines.combustor import Crossing
 from fluidnet.elements.fluid.lumps import Lump
@@ -15,11 +14,11 @@ from fluidnet.properties.mixtures.premix import carried_by
 
 def share_species(topology: Topology, burned: Collection[Lump]) -> list[Lump]:
     """Returns the lumps that more than one can reach. Those of `burned` gas are left alone."""
-    lumps = topology.members(Lump)
-    media = list(map(attrgetter("medium"), lumps))
-    distinct = dict(zip(map(id, media), media, strict=True))
-    if len(set(distinct.values())) <= 1 and not any(len(f.species) > 1 for f in distinct.values()):
+    media = topology.distinct(Lump, "medium")[0]
+    if len(set(media)) <= 1 and not any(len(medium.species) > 1 for medium in media):
         return []
+    lumps = topology.members(Lump)
+    topology.changed(Lump)
     labels, parts = topology.parts(topology.of(Path) & ~topology.of(Crossing)), defaultdict(list)
     for label, lump in zip(labels[topology.of(Lump)].tolist(), lumps, strict=True):
         if lump not in burned:

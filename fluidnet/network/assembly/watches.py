@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,7 +38,7 @@ class _Supply(NamedTuple):
 
 def set_watches(topology: Topology, groups: Sequence[Group], estimates: Estimates) -> None:
     lumps = [group for group in groups if issubclass(group.cls, Lump)]
-    media = {group: _distinct(group, "medium") for group in lumps}
+    media = {group: group.attributes.distinct("medium")[0] for group in lumps}
     species = {one for found in media.values() for medium in found for one in medium.species}
     for group in lumps:
         group.column("watched_above")[:] = min(map(safe_up_to, species))
@@ -80,18 +79,13 @@ def _unexpected(topology: Topology, supplies: list[_Supply]) -> Mask:
     return watched
 
 
-def _distinct(group: Group, key: str) -> list[Any]:
-    values = list(map(attrgetter(key), group.elements))
-    return list(dict(zip(map(id, values), values, strict=True)).values())
-
-
 def _supplies(group: Group, estimates: Estimates) -> Iterator[_Supply]:
     if issubclass(group.cls, Volume) and group.cls.notes_boiling:
         yield from _volumes(group)
     elif issubclass(group.cls, Plenum | Volume):
         alike: dict[Any, list[int]] = {}
-        for index, own in enumerate(group.values):
-            key = tuple(x if type(x) is float else id(x) for x in map(own.get, _STATE))
+        keys = zip(*(group.attributes.distinct(key)[1].tolist() for key in _STATE), strict=True)
+        for index, key in enumerate(keys):
             alike.setdefault(key, []).append(index)
         for members in alike.values():
             lump = group.elements[members[0]]
@@ -122,13 +116,13 @@ def _reservoir(lump: Any, numbers: Indices, estimates: Estimates) -> Iterator[_S
 
 def _volumes(group: Group) -> Iterator[_Supply]:
     """There may be very many, so their keywords stand in for their states."""
-    fluids = np.fromiter(map(id, map(attrgetter("fluid"), group.elements)), np.int64)
-    saturated = np.array([own.get("quality") is not None for own in group.values])
-    for fluid in _distinct(group, "fluid"):
+    fluids, which = group.attributes.distinct("fluid")
+    saturated = ~np.isnan(group.attributes.numbers("quality"))
+    for index, fluid in enumerate(fluids):
         if isinstance(species := _main_species(fluid), RealFluid):
             vapor = saturated | (group.column("enthalpy") > _warmest_liquid(species))
             for condition, chosen in ((_LIQUID, ~vapor), (_BOILING, vapor)):
-                if len(members := np.flatnonzero(chosen & (fluids == id(fluid)))):
+                if len(members := np.flatnonzero(chosen & (which == index))):
                     P = group.column("P")[members] if condition == _LIQUID else math.inf
                     yield _Supply(group.first + members, species, condition, P)
 

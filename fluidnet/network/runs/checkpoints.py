@@ -23,13 +23,13 @@ def _state_places(system: System) -> Iterator[tuple[str, bool, int]]:
     """Each number of a run's state: its name, whether it is a mode, and its index."""
     for _, entry, owners, block in system.blocks:
         for owner, index in zip(owners.tolist(), range(block.start, block.stop), strict=True):
-            yield f"{system.element(owner).name}.{entry.label}", False, index
+            yield f"{system.name(owner)}.{entry.label}", False, index
     for total, rows in system.totals.items():
         for owner in np.flatnonzero(rows >= 0).tolist():
-            yield f"{system.element(owner).name}.{total}", False, int(rows[owner])
+            yield f"{system.name(owner)}.{total}", False, int(rows[owner])
     for index, place in enumerate(system.modes):
         owner, entry = system.entry_at(place)
-        yield f"{system.element(owner).name}.{entry.label}", True, index
+        yield f"{system.name(owner)}.{entry.label}", True, index
 
 
 def unknown_names(system: System) -> list[str]:
@@ -57,8 +57,8 @@ def restore(system: System, point: Floats, saved: Checkpoint) -> list[str]:
     if system.size and not matched:
         raise ModelError("start: that result shares no element with this network. Give its own.")
     if new:
-        elements = (element for group in system.groups for element in group.elements)
-        matched.update(element.name for element in elements if isinstance(element, _FOLLOWERS))
+        followers = (group for group in system.groups if issubclass(group.cls, _FOLLOWERS))
+        matched.update(element.name for group in followers for element in group.elements)
     return [name for name in new if name not in matched]
 
 
@@ -70,7 +70,7 @@ def check_same_fluids(
     if len(lumps):
         system.evaluate(x, saved.time)
     for number in lumps[:: 1 + len(lumps) // _SAMPLED]:
-        name, state = topology.elements[number].name, system.structure[number, loops.EXPOSED]
+        name, state = system.name(number), system.structure[number, loops.EXPOSED]
         if f"{name}.enthalpy" not in saved.values:
             continue
         for key, place, unit in (("T", TEMPERATURE, "K"), ("density", DENSITY, "kg/m^3")):

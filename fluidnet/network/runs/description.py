@@ -38,20 +38,24 @@ class Description:
         self._catalog, self._gravity = catalog, gravity
         self._digests: dict[bool, dict[str, str]] = {}
         # A change to a component replaces its values, and leaves these as they are.
-        self._values: list[tuple[Any, Any]] = [(group.elements, group.values) for group in groups]
+        self._values: list[tuple[Any, Any]] = [group.objects for group in groups]
         self._values.append((catalog.templates, list(map(vars, catalog.templates))))
 
     def _each(self) -> Iterator[tuple[Component, dict[str, Any]]]:
         """Each component, and those of its keywords that have a value."""
         values = {key: own for pair in self._values for key, own in zip(*pair, strict=True)}
-        for component in self._catalog.components.values():
-            own, usual = values[component], defaults(type(component))
+        components = self._catalog.components
+        for component in components:
+            own, usual = values.get(component), defaults(type(component))
+            if own is None:
+                own = components.as_added(component)
             given = {key: own.get(key, default) for key, default in usual.items()}
             yield component, {key: value for key, value in given.items() if value is not None}
 
     def _joins(self, component: Component) -> list[str]:
-        find = self._catalog.component
-        return [(find(x) if isinstance(x, str) else x).name for x in component.joined]
+        aliases = self._catalog.aliases
+        joined = (aliases.get(x, x) if isinstance(x, str) else x for x in component.joined)
+        return [x if isinstance(x, str) else x.name for x in joined]
 
     def varying(self) -> Iterator[str]:
         """The parameters that follow a table or a signal, and can be read as variables."""
@@ -63,18 +67,19 @@ class Description:
     @cached_property
     def outline(self) -> Outline:
         catalog, parts, fixed = self._catalog, [], {}
+        classes: dict[type, None] = {}
         parents = {id(part): x.name for x in catalog.templates for part in x.parts.values()}
         for component, given in self._each():
             kind, fields = type(component).__name__, component.keywords
-            fixed[kind] = _readable(component)
+            fixed[kind], classes[type(component)] = _readable(component), None
             shown = {key: (_in_words(x), fields[key].unit or "") for key, x in given.items()}
             parent = parents.get(id(component), "")
             follows = list(dict.fromkeys(self._followed(list(given.values()))))
             role, joins = role_of(type(component)), self._joins(component)
             parts.append(Part(component.name, kind, role, parent, joins, follows, shown))
         aliases = {name: x.name for name, x in catalog.aliases.items()}
-        classes = dict.fromkeys(map(type, catalog.components.values()))
-        return Outline(parts, aliases, fixed, {cls.__name__: lineage_of(cls) for cls in classes})
+        lineages = {cls.__name__: lineage_of(cls) for cls in classes}
+        return Outline(parts, aliases, fixed, lineages, catalog.shapes())
 
     def _followed(self, values: list[Any]) -> Iterator[str]:
         for value in values:

@@ -51,7 +51,7 @@ class LiveRun:
     def __repr__(self) -> str:
         return f"<Run {self._run.title!r} at {self.time:g} s>"
 
-    def __getitem__(self, name: str) -> float:
+    def __getitem__(self, name: str) -> Any:
         """Any variable's value now, in SI."""
         if self._was_set and not (self._failure or self.stopped):
             self._settle()

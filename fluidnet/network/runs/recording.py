@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fluidnet import __version__
-from fluidnet.compiling.memory import Floats
+from fluidnet.compiling.memory import Floats, Indices
 from fluidnet.elements.contract.element import GRAVITY
 from fluidnet.elements.contract.template import Template
 from fluidnet.errors import UnknownName, listing
@@ -20,6 +20,7 @@ from fluidnet.network.catalog import AMBIENT
 from fluidnet.network.reports import reports_of
 from fluidnet.network.runs.description import Description
 from fluidnet.network.runs.rows import Rows
+from fluidnet.results.numbering import members_of
 from fluidnet.results.outline import Outline
 from fluidnet.results.record import Checkpoint, Record, Source, polynomial_weights, select
 from fluidnet.results.result import Result
@@ -28,6 +29,7 @@ from fluidnet.solver.system.system import System
 
 _AT_ONCE = 90_000_000  # numbers; larger results are worked out one kind of variable at a time
 _ZERO = -1  # in place of a total that nothing adds to
+_NO_MODES = np.empty(0)
 
 
 class Recording:
@@ -70,7 +72,8 @@ class Recording:
         self._new_parts: set[str] = set()
         self._carried = 0  # how many of the times are the earlier result's
         self.units: Mapping[str, str] = self.catalog
-        self.chosen = None if names is None else select(names, self.catalog)
+        self.arrays = self.catalog.shapes()
+        self.chosen = None if names is None else select(names, self.catalog, self.arrays)
         self._needed: list[str] = []  # the elements' variables behind those chosen
         self._picks = np.empty(0, int)  # and their places
         if self.chosen is not None:
@@ -82,7 +85,7 @@ class Recording:
         wanted = {*self.catalog.unlisted(), *self.units}
         self._lacking = wanted - set(earlier.source.columns.contents()[0])
         parts = {part.name for part in earlier.source.columns.outline.parts}
-        self._new_parts = self.catalog.components.keys() - parts
+        self._new_parts = {each.name for each in self.catalog.components} - parts
         self.times = earlier.time[: self._carried].tolist()
         self.orders = list(earlier.source.orders[: self._carried])
         if self.chosen is not None:
@@ -91,7 +94,9 @@ class Recording:
     def __call__(self, time: float, point: Floats, order: int) -> None:
         if self.steps:
             self.steps(time, point, order)
-        self.last, self._is_evaluated = (time, point, self.system.data[self.system.modes]), False
+        system = self.system
+        modes = system.data[system.modes] if len(system.modes) else _NO_MODES
+        self.last, self._is_evaluated = (time, point, modes), False
         if self.chosen is not None and not self.times:
             self._pick(self._trace())
         if self._wanted is None:
@@ -116,9 +121,11 @@ class Recording:
         self._changes.append((self._rows.count, values))
         self._changed = names
 
-    def latest(self, name: str) -> float:
+    def latest(self, name: str) -> Any:
         """A variable's value at the last point, kept or not."""
         assert self.last
+        if self.arrays and (shape := self.arrays.get(str(name).partition(".")[0])):
+            return np.reshape(list(map(self.latest, members_of(name, self.arrays))), shape)
         (time, point, _), size = self.last, self.system.size
         if not (found := self._place(name)):
             value = self._unplaced(name) if name != "time" else time
@@ -196,7 +203,7 @@ class Recording:
 
     def read(self, name: str, result: Record) -> Floats:
         if found := self._place(name):
-            return self._gather([found])[0]  # type: ignore[no-any-return]
+            return self._gather(np.array([found[1]]), found[:1])[0]  # type: ignore[no-any-return]
         value = self._unplaced(name)
         if isinstance(value, Expression):
             value = evaluate(value, result.view)
@@ -210,12 +217,46 @@ class Recording:
             return table
         found = list(map(self._place, names))
         own = [index for index, each in enumerate(found) if each]
-        table[own] = self._gather([each for each in found if each])
+        full, places = [x[0] for x in found if x], np.array([x[1] for x in found if x], int)
+        table[own] = self._gather(places, full)
         for index, each in enumerate(found):
             if not each:
                 with suppress(UnknownName):  # it came to need a variable that was not kept
                     table[index] = result.view(names[index])
         return table
+
+    def read_span(self, name: str, span: slice) -> Floats | None:
+        if name.partition(".")[0] in self.arrays:
+            places = self._array_places(name)
+        else:
+            found = self._place(name) if self._rows.is_on_disk else None
+            places = np.array([found[1]]) if found else None
+        if places is None:
+            return None
+        is_whole = self.chosen is None and self._earlier is None
+        if is_whole and places.min() >= 0 and places.max() < self._width:
+            return self._rows.columns(places, span)
+        return (
+            self._gather(places, members_of(name, self.arrays))[:, span]
+            if places[1:].size
+            else None
+        )
+
+    def _array_places(self, name: str) -> Indices | None:
+        """The places of a whole array's variable, if its members share their equations."""
+        batch = self.catalog.components.arrays[name.partition(".")[0]].batch
+        if (first := self._assembly.numbers.firsts.get(batch)) is None:
+            return None
+        owner, short, report = self.catalog.find(next(members_of(name, self.arrays)))
+        if isinstance(owner, Template) or not report:
+            return None
+        system, members = self.system, slice(first, first + len(batch))
+        if report.total:
+            rows = system.totals[short][members]
+            return np.where(rows >= 0, rows - system.size, _ZERO)
+        places = self._width + system.starts[members] + report.offset
+        own = system.unknowns[report.label][members] if report.label in system.unknowns else -1
+        return np.where(own >= 0, own, places)  # type: ignore[no-any-return]
 
     def _unplaced(self, name: str) -> Any:
         """A number, an expression or a function of the result, for a variable of no element."""
@@ -248,14 +289,13 @@ class Recording:
             place = self._width + system.starts[number] + report.offset
         return f"{owner.name}.{short}", int(place)
 
-    def _gather(self, found: list[tuple[str, int]]) -> Floats:
+    def _gather(self, places: Indices, names: Iterable[str]) -> Floats:
         """A row for each of some elements' variables."""
-        names, places = [name for name, _ in found], np.array([place for _, place in found], int)
-        table = np.zeros((len(found), len(self.times)))
+        table = np.zeros((len(places), len(self.times)))
         own = table[:, self._carried :]
         if self.chosen is not None and self.times:
             if not (kept := np.isin(places, self._picks)).all():
-                raise _not_kept(names[kept.argmin()], self.units)
+                raise _not_kept(list(names)[kept.argmin()], self.units)
             own[:] = self._rows.columns(np.searchsorted(self._picks, places))
         elif self.times:
             direct, in_data = (places >= 0) & (places < self._width), places >= self._width
@@ -263,6 +303,7 @@ class Recording:
             if in_data.any():
                 self._from_data(places - self._width, own)
         if self._earlier is not None:
+            names = list(names)
             held = [
                 index
                 for index, name in enumerate(names)
@@ -319,12 +360,13 @@ class Recording:
 
     def _keep(self, time: float, point: Floats, order: int) -> None:
         assert self.last
-        system, size, picks = self.system, self.system.size, self._picks
+        system, size = self.system, self.system.size
         x, totals = point[:size], point[2 * size :]
         if self.chosen is None:
             self._modes.append(self.last[2])
             self._rows.append(x, totals)
         else:
+            picks = self._picks
             split = np.searchsorted(picks, self._width)
             row = np.concatenate((x, totals, [0.0]))[picks[:split]]
             if split < len(picks):

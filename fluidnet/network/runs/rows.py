@@ -9,39 +9,47 @@ import numpy as np
 
 from fluidnet.compiling.memory import Floats
 
-_BLOCK = (
-    1 << 20
-)  # numbers; NumPy asks for large pages, which are quicker to fill, from half of that
-_IN_MEMORY = 1 << 26  # numbers; later blocks go to a temporary file
+# In numbers. NumPy asks for large pages, which are quicker to fill, from half a block.
+_BLOCK = 1 << 20
+_IN_MEMORY = 1 << 26  # later blocks go to a temporary file
+_FEWEST_ROWS = 50  # that a run takes; if memory cannot hold so many, all go to the file
+_ALL = slice(None)
 
 
 class Rows:
     def __init__(self, width: int) -> None:
         self._width, self._height = width, min(max(_BLOCK // max(width, 1), 1), 1024)
+        self._room = _IN_MEMORY if width * _FEWEST_ROWS < _IN_MEMORY else 0
         self._blocks: list[Floats | int] = []  # each, or where it lies in the file
         self._file: IO[bytes] | None = None
         self.count = 0  # lower it to drop the last rows
 
+    @property
+    def is_on_disk(self) -> bool:
+        return self._file is not None
+
     def append(self, *parts: Floats) -> None:
         """Add a row, given whole or in parts."""
-        block, row = divmod(self.count, self._height)
-        if block == len(self._blocks):
-            if self.count * self._width > _IN_MEMORY:
-                self._spill()
-            self._blocks.append(np.empty((self._height, self._width)))
         if self._width:
+            block, row = divmod(self.count, self._height)
+            if block == len(self._blocks):
+                self._extend()
             np.concatenate(parts, out=self._block(block)[row])
         self.count += 1
 
     def __getitem__(self, index: int) -> Floats:
+        if not self._width:
+            return np.empty(0)
         return self._block(index // self._height)[index % self._height]  # type: ignore[no-any-return]
 
-    def columns(self, places: Any) -> Floats:
+    def columns(self, places: Any, span: slice = _ALL) -> Floats:
         """Some columns, each as a row."""
-        table = np.empty((len(places), self.count))
-        for index, start in enumerate(range(0, self.count, self._height)):
-            block = self._block(index)
-            table[:, start : start + self._height] = block[: self.count - start, places].T
+        (first, end, _), height = span.indices(self.count), self._height
+        table = np.empty((len(places), end - first))
+        for start in range(first - first % height, end, height) if len(places) else ():
+            low, high = max(start, first), min(start + height, end)
+            block = self._block(start // height)[low - start : high - start]
+            table[:, low - first : high - first] = block[:, places].T
         return table
 
     def _block(self, index: int) -> Floats:
@@ -51,10 +59,14 @@ class Rows:
         assert self._file
         return np.asarray(np.memmap(self._file, float, "r+", block, (self._height, self._width)))
 
-    def _spill(self) -> None:
-        with suppress(OSError):  # with no room on disk, the block stays in memory
-            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
-            place = self._file.seek(0, os.SEEK_END)
-            self._file.write(self._block(len(self._blocks) - 1).data)
-            self._file.flush()
-            self._blocks[-1] = place
+    def _extend(self) -> None:
+        block = None
+        if self.count * self._width > self._room:
+            with suppress(OSError):  # with no room on disk, the last block stays in memory
+                self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+                place, last = self._file.seek(0, os.SEEK_END), self._block(len(self._blocks) - 1)
+                self._file.write(last.data)
+                self._file.flush()
+                if last is self._blocks[-1]:
+                    self._blocks[-1], block = place, last
+        self._blocks.append(np.empty((self._height, self._width)) if block is None else block)

@@ -56,7 +56,7 @@ class Settings:
 
     def _keyword(self, name: str) -> tuple[Component, str]:
         catalog = self._assembly.catalog
-        is_whole = name in catalog.components or name in catalog.aliases
+        is_whole = catalog.has(name)
         owner_name, _, key = (name, "", "value") if is_whole else str(name).rpartition(".")
         owner = catalog.component(owner_name or key)
         key = "expression" if isinstance(owner, Signal) and key == "value" else key

@@ -1,6 +1,6 @@
 """Elements of one class, as rows of numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +24,7 @@ class Rows:
     ports: Indices
     in_use: dict[str, NDArray[np.bool_]]  # for each entry that some hold out, which do not
     kernel: Kernel
+    name: Callable[[int], str]  # of a member, which need not have an object
 
     def column(self, name: str) -> Floats:
         """A field's value in every row."""

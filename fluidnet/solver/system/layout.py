@@ -50,6 +50,9 @@ class Layout:
             [entry for entry in self.entries if entry.field.role == role]
             for role in ("unknown", "mode", "event", "watch")
         )
+        given = ("parameter", "unknown", "mode", "event")  # whose first values come from outside
+        self.filled = [(name, field) for name, field in in_row if field.role in given]
+        self.inherited = [(name, field) for name, field in in_row if field.role == "inherited"]
         self.acting = [entry for entry in self.entries if entry.field.acts_as]
         self.exposed_size = (self.fields[cls.exposed].size or 1) if cls.exposed else 0
         shown = [e for e in self.entries if e.label.removesuffix(e.suffix) in cls.exposed_from]

@@ -4,6 +4,7 @@ A point of a run is one vector: the n unknowns, the n stored quantities, then th
 `values` has the same shape: the rates, the stored quantities, then the totals' rates.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -44,10 +45,13 @@ class Tap(NamedTuple):
 class System:
     """Evaluates all elements at once. Groups that ports lead to must come first."""
 
-    def __init__(self, groups: list[Any], wires: list[Wire], taps: list[Tap], live: bool) -> None:
+    def __init__(
+        self, groups: list[Any], data: Floats, wires: list[Wire], taps: list[Tap], live: bool
+    ) -> None:
+        self.data = data  # the groups' rows, end to end
         self.groups: Sequence[Rows] = groups
         self.count = sum(len(group.rows) for group in groups)
-        self._firsts = np.array([group.first for group in groups])
+        self._firsts = [group.first for group in groups]
         self._lay_out_rows()
         self._number_unknowns()
         self._list_terms(taps, wires, live)  # in a live run, a term of zero may be set later
@@ -102,11 +106,15 @@ class System:
         return by_element[elements]
 
     def group_of(self, element: int) -> Rows:
-        return self.groups[int(np.searchsorted(self._firsts, element, "right")) - 1]
+        return self.groups[bisect_right(self._firsts, element) - 1]
 
     def element(self, index: int) -> Element:
         group = self.group_of(index)
         return group.elements[index - group.first]
+
+    def name(self, index: int) -> str:
+        group = self.group_of(index)
+        return group.name(index - group.first)
 
     def entry_at(self, place: int) -> tuple[int, Entry]:
         """The element that owns a place in `data`, and which of its numbers that is."""
@@ -132,7 +140,6 @@ class System:
         return {role: tuple(np.hstack(parts)) for role, parts in found.items()}
 
     def _lay_out_rows(self) -> None:
-        self.data = np.concatenate([group.rows.ravel() for group in self.groups])
         self.calls = np.zeros((self.count + 1, 4), np.int64)
         self.structure = np.full((self.count + 1, 7), -1, np.int64)
         self.starts = np.empty(self.count + 1, np.int64)
@@ -141,7 +148,6 @@ class System:
         for group in self.groups:
             members, width = self._members(group), group.rows.shape[1]
             begin, end = end, end + group.rows.size
-            group.rows = self.data[begin:end].reshape(group.rows.shape)
             self.starts[members] = np.arange(begin, end, width)
             self.calls[members, loops.KERNEL] = group.kernel.address
             exposed = self.starts[members] + group.layout.offsets.get(group.cls.exposed, 0)
