@@ -96,7 +96,8 @@ if sys.argv[1] == "read-only":
     files.check_writable = refuse
 logging.basicConfig(level=logging.INFO)
 half = jit.compiled("f8(f8, f8, f8)", "the ramp")(ramp)(1.0, 0.0, 2.0)
-print(half, units.to_si("2 bar", "Pa"), stored("table", sys.argv[1].encode), "pint" in sys.modules)
+print(half, units.to_si("200 cbar", "Pa"), end=" ")
+print(stored("table", sys.argv[1].encode), "pint" in sys.modules)
 """
 
 

@@ -1,9 +1,13 @@
-"""What one unit's name means. pint knows; its answers are kept on disk, as it is slow to load."""
+"""What one unit's name means. pint knows, but is slow to load.
+
+`common.json` has its answers for the usual spellings, and any other is kept on disk once asked.
+"""
 
 import json
 import zlib
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from fluidnet import files
@@ -70,17 +74,20 @@ def _in_proper_case(name: str) -> str:
 
 
 def _definition(name: str) -> Unit | None:
-    known = _remembered()
+    known = _common() if name in _common() else _remembered()
     if name not in known:
-        common = {SCALED[x][1] if x in SCALED else x for x in SPELLINGS.values()}
-        for each in {name, *common} - known.keys():
-            known[each] = _ask_pint(each)
+        known[name] = _ask_pint(name)
         if len(known) < _MOST_REMEMBERED:
             text = json.dumps(known)
             contents = f"{zlib.crc32(text.encode())}\n{text}".encode()
             files.write_cached(files.cache_folder("units") / _CACHE_FILE, contents)
     entry = known[name]
     return entry and Unit(entry[0], tuple(entry[1]), entry[2])
+
+
+@cache
+def _common() -> dict[str, Any]:
+    return json.loads(Path(__file__).with_name("common.json").read_bytes())
 
 
 @cache

@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from fluidnet import ModelError
-from fluidnet.units import dimension, from_si, read_number, readable, si_unit, to_si
+from fluidnet.units import dimension, from_si, names, read_number, readable, si_unit, to_si
+from fluidnet.units.spellings import SCALED, SPELLINGS
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 
@@ -207,7 +208,8 @@ def test_any_text_gives_a_finite_number_or_a_model_error(pieces):
 def test_pint_loads_only_for_a_missing_or_damaged_cache(tmp_path):
     code = (
         "import sys; from fluidnet.units import to_si;"
-        "print(to_si('2 bar', 'Pa'), 'pint' in sys.modules)"
+        "to_si('1 psig', 'Pa'); assert 'pint' not in sys.modules;"
+        "print(to_si('200 cbar', 'Pa'), 'pint' in sys.modules)"
     )
 
     def run():
@@ -217,8 +219,17 @@ def test_pint_loads_only_for_a_missing_or_damaged_cache(tmp_path):
     assert run().split() == ["200000.0", "True"]
     assert run().split() == ["200000.0", "False"]
     (cached,) = (tmp_path / "units").iterdir()
-    cached.write_text(cached.read_text().replace("100000.0", "900000.0"))
+    cached.write_text(cached.read_text().replace("1000.0", "9000.0"))
     assert run().split() == ["200000.0", "True"]
+
+
+def test_the_common_units_are_as_pint_defines_them():
+    usual = {SCALED[name][1] if name in SCALED else name for name in SPELLINGS.values()}
+    assert set(names._common()) == usual
+    for name, (factor, powers, offset) in names._common().items():
+        unit = names._ask_pint(name)
+        expected = [unit.factor, *unit.dimension, unit.offset]
+        assert [factor, *powers, offset] == pytest.approx(expected, rel=1e-12, abs=0), name
 
 
 def test_pints_own_barrel_is_refused():
