@@ -1,18 +1,34 @@
 """Bytes that are made once and kept on disk, under a name that covers all they depend on."""
 
+import logging
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
 
+from fluidnet.caching import jobs
 from fluidnet.files import cache_folder, cache_folders, write_cached
 
 
-def stored(kind: str, name: str, build: Callable[[], bytes]) -> bytes:
+def stored(kind: str, name: str, build: Callable[[], bytes], doing: str = "") -> bytes:
     """The bytes kept under a name. If they are missing or damaged, build them and keep them."""
-    if (data := _read(kind, name)) is None:
-        data = build()
+    if not jobs.in_worker and (data := _read(kind, name)) is not None:
+        return data
+
+    def keep(data: bytes) -> None:
         write_cached(cache_folder(kind) / f"{name}.bin", _checksum(name, data) + data)
+
+    jobs.stop_if_asking(name, build, keep)
+    if doing:
+        logging.getLogger("fluidnet").info("%s (first use only)", doing)
+    if (data := _from_a_worker(name)) is None:
+        keep(data := build())
     return data
+
+
+def _from_a_worker(name: str) -> bytes | None:
+    from fluidnet.caching import pool
+
+    return pool.result(name)
 
 
 def _read(kind: str, name: str) -> bytes | None:

@@ -15,7 +15,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from fluidnet.caching import store
+from fluidnet.caching import jobs, store
 from fluidnet.compiling import arguments, closure, loading, memory
 
 ENABLED = os.environ.get("FLUIDNET_JIT", "1") != "0" and not (
@@ -25,7 +25,6 @@ ENABLED = os.environ.get("FLUIDNET_JIT", "1") != "0" and not (
 )
 # Those of Numba's settings that change machine code.
 _SETTINGS = ("BOUNDSCHECK", "CPU_FEATURES", "CPU_NAME", "DEBUGINFO", "ENABLE_AVX", "OPT")
-log = logging.getLogger("fluidnet")
 
 # What plain Python code raised while it was called by address, where nothing can be raised.
 raised: list[BaseException] = []
@@ -44,6 +43,12 @@ def function_address(function: Callable[[int, int, int], float], compile: bool =
     Python and may do anything; if it raises, the caller gets 0.0 and the exception joins `raised`.
     """
     return native_address(function) if compile and ENABLED else python_address(function)
+
+
+def expect(*functions: Callable[[int, int, int], float]) -> None:
+    """Say which addresses will be asked for, so that they can be compiled side by side."""
+    for function in functions:
+        jobs.expect(function_address, function)
 
 
 def native_address(
@@ -72,19 +77,24 @@ def python_address(function: Callable[[int, int, int], float]) -> int:
     return address
 
 
-def compiled(signature: str, label: str, any_order: bool = False) -> Callable[[Any], Any]:
+def compiled(
+    signature: str, label: str, any_order: bool = False, always: bool = False
+) -> Callable[[Any], Any]:
     """Decorates a module's function, for Python to call. It compiles on its first call.
 
     The signature is as `arguments` describes. With `any_order`, sums may be regrouped, so that they
-    can use vector instructions.
+    can use vector instructions. One that a run will `always` call is compiled beside the rest.
     """
 
     def decorate(function: Any) -> Any:
+        unit = function, label, "", None, arguments.for_numba(signature), any_order
+        if always and ENABLED:
+            jobs.expect(_address, *unit)
+
         @cache
         def native() -> Any:
-            kinds = arguments.for_numba(signature)
-            address = _address(function, label, "", None, kinds, any_order)
-            made = function.__globals__[function.__name__] = arguments.caller(address, signature)
+            made = arguments.caller(_address(*unit), signature)
+            function.__globals__[function.__name__] = made
             return made  # later calls go straight to it
 
         return (lambda *values: native()(*values)) if ENABLED else function
@@ -122,13 +132,13 @@ def _compiler() -> str:
 def _address(
     function: Any, label: str, key: str, prepare: Any, signature: str = "", any_order: bool = False
 ) -> int:
+    if not prepare:
+        jobs.expect(_address, function, label, key, None, signature, any_order)
     key = closure.code_key((function, key, signature, any_order, _compiler()))
     name = f"{function.__name__.strip('<>_')}_{key}"
 
     @cache
     def compile() -> loading.ObjectCode:
-        log.info("Compiling %s (first use only)", label or function.__name__.strip("_"))
-
         from fluidnet.compiling import linking
 
         try:
@@ -139,8 +149,11 @@ def _address(
         except linking.REFUSALS as error:
             raise NotCompilable(str(error)) from error
 
-    kept = store.stored("compiled", name, lambda: compile().as_bytes())
+    doing = f"Compiling {label or function.__name__.strip('_')}"
+    kept = store.stored("compiled", name, lambda: compile().as_bytes(), doing)
     if not (address := kept and loading.load(name, loading.ObjectCode.from_bytes(kept))):
+        if not compile.cache_info().currsize:
+            logging.getLogger("fluidnet").info("%s (it cannot be kept)", doing)
         address = loading.load(name, compile())
     if not address:
         raise NotCompilable(f"it calls one of {compile().needs}, which is not loaded.")

@@ -12,10 +12,11 @@ from fluidnet.caching import store
 _BUILDERS = ("equation", "table_builder", "table_layout", "transport")
 
 
-def stored(name: str, build: Callable[[], bytes]) -> bytes:
+def stored(name: str, build: Callable[[], bytes], doing: str = "") -> bytes:
     """The bytes kept under a name. If they are missing or damaged, build them and keep them."""
     plain = "".join(filter(str.isalnum, name))
-    return store.stored("tables", f"{plain}-{zlib.crc32(name.encode()):08x}-{_version()}", build)
+    file = f"{plain}-{zlib.crc32(name.encode()):08x}-{_version()}"
+    return store.stored("tables", file, build, doing)
 
 
 @cache

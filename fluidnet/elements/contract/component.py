@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, ClassVar
 
+from fluidnet.caching import jobs
 from fluidnet.elements.contract.fields import Field
 from fluidnet.errors import ModelError, listing, suggestion
 from fluidnet.expressions import Constant, Expression, Table, Variable, as_expression, quantity
@@ -38,7 +39,8 @@ class Specification:
             if name in _RESERVED or _displaces(cls, name, field):
                 raise ModelError(f"{cls.__name__}: {name!r} is taken. Give the field another name.")
             if field.keyword and not field.required and field.default is not None:
-                field.default = _convert(cls.__name__, name, field, field.default)
+                with jobs.expecting_nothing():  # a default fluid may never be used
+                    field.default = _convert(cls.__name__, name, field, field.default)
             setattr(cls, name, None if field.required else field.default)
         cls.fields = {}
         for base in reversed(cls.__mro__):

@@ -12,7 +12,7 @@ from fluidnet.elements.contract.fields import ANY_SIZE, Field
 from fluidnet.expressions import Constant, Expression
 from fluidnet.network.batches.members import Members
 from fluidnet.solver.system.groups import Rows
-from fluidnet.solver.system.kernels import kernel_of, python_kernel
+from fluidnet.solver.system.kernels import expect_kernel, kernel_of, python_kernel
 from fluidnet.solver.system.layout import layout_of
 
 
@@ -31,6 +31,7 @@ class Group(Rows):
         self.cls, self.layout, self.ports = members.cls, layout_of(members.cls), ports
         self.elements, self.first, self.name = members.elements, members.first, members.name
         self.attributes, self.objects = members.attributes, members.objects
+        expect_kernel(self.cls)
         self.links: list[Link] = []
         self._kept: list[Any] = []  # what the rows hold addresses of
         tail = len(self._values(self.layout.tail)[0]) if self.layout.tail else 0

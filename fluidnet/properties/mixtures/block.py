@@ -29,6 +29,7 @@ def members_of(fluids: Sequence[Fluid]) -> tuple[Fluid, ...]:
 
 def block_of(carried: Sequence[Fluid], listed: Sequence[Fluid], molar_mass: float) -> Floats:
     """For a mixture of the `carried` fluids. If only one is `listed`, it passes for a pure gas."""
+    jit.expect(mixed)
     members = members_of(carried)
     known = [constants(member) for member in members]
     records = np.zeros((len(members), layout.PAIRS + layout.PAIR_SIZE * len(members)))

@@ -1,11 +1,11 @@
 """A pure fluid with CoolProp's equation of state."""
 
-import logging
 from functools import cache
 from typing import Any
 
 import numpy as np
 
+from fluidnet.caching import jobs
 from fluidnet.compiling import jit
 from fluidnet.compiling.memory import Floats
 from fluidnet.errors import ModelError
@@ -13,7 +13,7 @@ from fluidnet.properties import memo, state as protocol
 from fluidnet.properties.base import EXPANDER, FUNCTION, MEMO, MOLAR_MASS, Fluid
 from fluidnet.properties.cache import stored
 from fluidnet.properties.expansion import expand_isentropically
-from fluidnet.properties.real import table_layout as layout
+from fluidnet.properties.real import one_fluid, table_layout as layout
 from fluidnet.properties.real.names import coolprop_name
 from fluidnet.properties.real.table_lookup import tabulated
 from fluidnet.properties.state import State
@@ -43,6 +43,8 @@ class RealFluid(Fluid):
     def __init__(self, name: str, exact: bool = False) -> None:
         self.name, self.exact = coolprop_name(str(name)), bool(exact)
         self.definition = ("real", self.name, self.exact)
+        jit.expect(expand_isentropically, tabulated)
+        jobs.expect(tables, self.name)
 
     @property
     def _word(self) -> str:
@@ -172,7 +174,8 @@ def tables(name: str) -> Floats:
     """A fluid's block, from the disk cache if it is there."""
 
     def build() -> bytes:
-        logging.getLogger("fluidnet").info("Building property tables for %s (first use only)", name)
+        if jobs.in_worker:
+            one_fluid.load(name)
 
         from fluidnet.properties.real import table_builder
 
@@ -184,4 +187,5 @@ def tables(name: str) -> Floats:
                 "Use an IdealGas or a Liquid in its place."
             ) from None
 
-    return np.frombuffer(stored(name, build)).copy()
+    jobs.expect(tables, name)
+    return np.frombuffer(stored(name, build, f"Building property tables for {name}")).copy()

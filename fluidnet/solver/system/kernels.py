@@ -6,12 +6,13 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
+from fluidnet.caching import jobs
 from fluidnet.compiling import closure, jit
 from fluidnet.compiling.memory import pointer
 from fluidnet.compiling.rows import python_instance, python_row
 from fluidnet.elements.contract.element import Element
 from fluidnet.errors import ModelError
-from fluidnet.solver.system.layout import Layout
+from fluidnet.solver.system.layout import Layout, layout_of
 
 # The stand-in for each row whose equations run as Python, by its address. Systems own them.
 stand_ins: "weakref.WeakValueDictionary[int, Any]" = weakref.WeakValueDictionary()
@@ -62,6 +63,15 @@ def kernel_of(layout: Layout) -> Kernel:
     ):
         _kernels[cls] = kernel
     return kernel
+
+
+def expect_kernel(cls: type[Element]) -> None:
+    """Say that a class's kernel will be asked for, so that several can be compiled side by side."""
+    jobs.expect(_kernel_for, cls)
+
+
+def _kernel_for(cls: type[Element]) -> Kernel:
+    return kernel_of(layout_of(cls))
 
 
 def _places(layout: Layout) -> dict[str, tuple[int, bool]]:

@@ -6,19 +6,12 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from typing import Any
 
+from fluidnet.caching.pool import ONE_THREAD
 from fluidnet.errors import FluidnetError, ModelError
 from fluidnet.studies.execution import worker
 
 log = logging.getLogger("fluidnet")
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _CONNECT_TIME = 10  # seconds
-
-
-def cores() -> int:
-    """How many cores this process may use, allowing for affinity and a container's quota."""
-    import loky
-
-    return int(loky.cpu_count())
 
 
 class LocalPool:
@@ -46,7 +39,7 @@ class LocalPool:
             self.size,
             initializer=worker.prepare,
             initargs=(os.getpid(), log.isEnabledFor(logging.INFO)),
-            env=dict.fromkeys(_THREADS, "1"),
+            env=ONE_THREAD,
         )
         return self._executor.submit(worker.work, *arguments)  # type: ignore[no-any-return]
 

@@ -10,6 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import Any, NamedTuple, TypedDict
 
 import fluidnet
+from fluidnet.caching.pool import cores
 from fluidnet.errors import ModelError, listing, suggestion
 from fluidnet.fingerprint import fingerprint, release
 from fluidnet.modelfile.values import about
@@ -155,7 +156,7 @@ class Runner:
         self._parcel = pickle.dumps((fluidnet.__version__, self.subject.sources(), packed))
         self._token, self._sent = secrets.token_hex(16), 0
         if scheduler is None:
-            self._pool = pools.LocalPool(min(workers or pools.cores(), count))
+            self._pool = pools.LocalPool(min(workers or cores(), count))
         else:
             self._pool = pools.ClusterPool(scheduler)
 

@@ -119,15 +119,19 @@ def _first_in_line(token: str) -> Iterator[None]:
     """The first process to get here compiles, while those that share its cache wait."""
     from filelock import FileLock
 
+    from fluidnet.caching import pool
+
     ready = cache_folder("studies") / f"{token[:2]}.ready"
     lock = FileLock(ready.with_suffix(".lock"))
     with suppress(OSError, NotImplementedError):  # without a lock, time is all that is lost
         lock.acquire(_LONGEST_WAIT)
         if ready.read_text(errors="replace") == token:
             lock.release()
+    pool.others_wait = lock.is_locked
     try:
         yield
     finally:
+        pool.others_wait = False
         if lock.is_locked:
             with suppress(OSError):
                 ready.write_text(token)
