@@ -64,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         # Loading Numba makes many lasting objects; searching them for garbage, as they are made
         # and again at exit, took a quarter of a short run.
         gc.set_threshold(100_000, 20, 20)
-        atexit.register(_leave_garbage)
+        atexit.register(gc.freeze)
     try:
         with terminal.messages():
             app(arguments, prog_name="fluidnet")
@@ -75,15 +75,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             terminal.say(f"Error: {_explain(error)}")
         sys.exit(2 if isinstance(error, ModelError) else 1)
     sys.exit(0)
-
-
-def _leave_garbage() -> None:
-    """Skip the last collection, but free KLU's factors, which would be reported as leaks."""
-    if linear := sys.modules.get("fluidnet.solver.linear.factors"):
-        for factors in gc.get_referrers(linear.KLU):
-            if type(factors) is linear.KLU:
-                vars(factors).clear()
-    gc.freeze()
 
 
 def _explain(error: Exception) -> str:

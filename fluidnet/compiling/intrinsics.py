@@ -27,6 +27,8 @@ def _address_of(context: Any, numbers: Any) -> Any:
         value = arguments[0]
         if isinstance(numbers, types.Array):
             value = context.make_array(numbers)(context, builder, value).data
+        elif isinstance(value.type, ir.LiteralStructType):  # a struct's array
+            value = builder.extract_value(value, 0)
         return builder.ptrtoint(value, ir.IntType(64))
 
     return types.int64(numbers), generate

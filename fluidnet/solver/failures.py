@@ -5,6 +5,7 @@ import numpy as np
 from fluidnet.compiling.memory import Floats
 from fluidnet.solver.newton.descent import Target
 from fluidnet.solver.newton.newton import Newton
+from fluidnet.solver.system.scales import strictness
 
 
 class Failure(Exception):
@@ -12,7 +13,7 @@ class Failure(Exception):
 
 
 class NoNumber(Failure):
-    """The element `system.failed` gave no number."""
+    """The element `system.loops.failed` gave no number."""
 
 
 class Chatter(Failure):
@@ -32,7 +33,7 @@ def unmet(newton: Newton, x: Floats, target: Target) -> Failure:
     scales, size, residual = newton.scales, newton.size, np.zeros(newton.size)
     if not newton.system.evaluate(x, target.time):
         return NoNumber()
-    near = newton.search.measure(newton.step)[0] < 1e-3
+    near = newton.search.measure(newton.step) < 1e-3
     if near and not newton.system.evaluate(x + newton.step, target.time):
         return NoNumber()
     newton.system.evaluate(x, target.time)
@@ -41,7 +42,8 @@ def unmet(newton: Newton, x: Floats, target: Target) -> Failure:
     terms = scales.terms[:size] + target.alpha * scales.terms[size : 2 * size]
     misfit = np.abs(residual) / (terms + 1e-290)
     # An equation that cannot be met shows as an unknown that keeps moving.
-    moving = np.nan_to_num(np.abs(newton.step) * scales.strictness / scales.unknowns, posinf=1e8)
+    moving = np.abs(newton.step) * [strictness(scales, i) for i in range(size)] / scales.unknowns
+    moving = np.nan_to_num(moving, posinf=1e8)
     lost = scales.positive & ((x < 1e-2) | (x > 1e10))
     row = int(np.argmax(1e9 * lost + np.minimum(moving, 1e8) * scales.balance + misfit))
     return Unmet(row, x[row] if lost[row] else None)

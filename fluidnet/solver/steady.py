@@ -39,7 +39,7 @@ def solve_directly(
                 if not newton.solve(x, target, _GOAL, _ENOUGH, 30):
                     raise failures.unmet(newton, x, target)
         if newton.descent.latches:  # without the pull toward the first guess
-            newton.solve(x, target._replace(anchor=x.copy()), _GOAL, _ENOUGH, 10)
+            newton.solve(x, Target(time, 0.0, past, x.copy()), _GOAL, _ENOUGH, 10)
         system.evaluate(x, time)
         if not monitor.due():
             return
@@ -86,7 +86,7 @@ def settle(
     integrator = Integrator(newton, Monitor(system), point.copy(), 0.0, rtol, frozen_time=time)
 
     def done() -> bool:
-        return integrator.counts["steps"] >= most_steps or arrived(integrator.point[:size])
+        return integrator.steps >= most_steps or arrived(integrator.point[:size])
 
     for power in range(2, 13):
         before = integrator.point[size : 2 * size].copy()

@@ -134,11 +134,3 @@ def test_a_loop_of_rigid_pipes_and_small_volumes_settles_in_few_steps():
     cube = density**2 * G * 2 * 3.70e-4 * 300 / 4179 * 2 * area**2 / (0.03 * 8 / 0.025)
     assert result.final["from_heater.flow"] == approx(np.cbrt(cube), rel=0.01)
     assert result.statistics["steps"] < 2500
-
-
-def test_the_steps_do_not_depend_on_the_factorization(monkeypatch):
-    def steps(klu):
-        monkeypatch.setenv("FLUIDNET_KLU", klu)
-        return fn.load("pressure_fed_stage").run().statistics["steps"]
-
-    assert steps("0") == approx(steps("1"), rel=0.15)

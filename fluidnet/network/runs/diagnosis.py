@@ -63,7 +63,7 @@ def explained(topology: Topology, system: System) -> Iterator[None]:
 
 def _no_number(system: System) -> FluidnetError:
     """Explain why the element that just failed gave no number."""
-    index = system.failed
+    index = system.loops.failed
     group, name = system.group_of(index), system.element(index).name
     raised = None
     try:

@@ -117,7 +117,7 @@ class Run:
     def steady(self) -> Result:
         recording = Recording(self.assembly, self.system)
         self.start_from_steady_state(recording)
-        self.monitor.observe()
+        self.monitor.check()
         recording(self.time, self.point, 0)
         self.until = self.time
         return self.result(recording)
@@ -142,7 +142,7 @@ class Run:
 
         def listener(time: float, point: Floats, order: int) -> None:
             if self._earlier and not recording.last and self.integrator:
-                time, point = self.integrator.time, self.integrator.point  # its start is kept
+                time, point = self.integrator.time, self.integrator.point.copy()  # start is kept
             recording(time, point, order)
             self._settled_events = len(self.monitor.events)
             if progress:

@@ -32,7 +32,7 @@ def graph_of(starts: Indices, rows: Indices, columns: Indices) -> Graph:
     blocks, pattern = np.zeros(size, np.int64), (starts, rows, columns, spans, by_row)
     _join(*pattern, blocks, slots, firsts, *lists, diagonal)
     is_symmetric = firsts[-1] == len(rows) - size
-    if not is_symmetric and (blocks := _blocks(starts, rows, columns)).any():
+    if not is_symmetric and (blocks := _blocks(starts, rows)).any():
         slots[:] = 0
         _join(*pattern, blocks, slots, firsts, *lists, diagonal)
     neighbors, in_row, in_column = lists[:, : firsts[-1]]
@@ -49,17 +49,41 @@ def spanning_forest(graph: Graph, names: Any) -> Any:
     return forest[: _span(*graph[:4], names, np.zeros(size, bool), queue, forest)]
 
 
-def _blocks(starts: Indices, rows: Indices, columns: Indices) -> Indices:
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = csr_array((np.ones(len(rows)), rows.astype(np.int32), starts.astype(np.int32)))
-    labels = connected_components(graph, connection="strong")[1].astype(np.int64)
-    # SciPy numbers them in that order, but does not promise to.
-    return labels if (labels[rows] <= labels[columns]).all() else np.zeros_like(labels)
+def _blocks(starts: Indices, rows: Indices) -> Indices:
+    labels = np.full(len(starts) - 1, -1)
+    _label(starts, rows, labels, *np.zeros((5, len(starts)), np.int64))
+    return labels
 
 
-@compiled("void(N, N, N, N, N, N, U, U, U, U, U, U)", "the mesh's graph")
+@compiled("void(N, N, N, N, N, N, N, N)", "the matrix's blocks")
+def _label(
+    starts: Any, rows: Any, labels: Any, met: Any, lowest: Any, at: Any, path: Any, waiting: Any
+) -> None:
+    """Tarjan's strong components (1972). Each is closed after all those that it leads to."""
+    count = top = blocks = 0
+    for root in range(len(labels)):
+        path[0], depth = root, 0 if met[root] else 1
+        while depth:
+            i = path[depth - 1]
+            if not met[i]:
+                count += 1
+                met[i], lowest[i], at[i], waiting[top], top = count, count, starts[i], i, top + 1
+            if at[i] == starts[i + 1]:
+                depth -= 1
+                if lowest[i] == met[i]:
+                    while labels[i] < 0:
+                        top -= 1
+                        labels[waiting[top]] = blocks
+                    blocks += 1
+            elif not met[rows[at[i]]]:
+                path[depth], depth = rows[at[i]], depth + 1
+            else:
+                if labels[rows[at[i]]] < 0:
+                    lowest[i] = min(lowest[i], lowest[rows[at[i]]])
+                at[i] += 1
+
+
+@compiled("void(N, N, N, N, N, N, U, U, U, U, U, U)", "the matrix's graph")
 def _join(
     starts: Any, rows: Any, columns: Any, spans: Any, by_row: Any, blocks: Any, slots: Any,
     firsts: Any, neighbors: Any, in_row: Any, in_column: Any, diagonal: Any,

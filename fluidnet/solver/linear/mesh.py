@@ -1,23 +1,18 @@
 """The factors of a mesh's matrix."""
 
-from collections.abc import Callable
 from typing import Any
 
 from fluidnet.compiling.memory import Floats, Indices
+from fluidnet.solver.linear.factors import Factors
 from fluidnet.solver.linear.fronts import Fronts
 from fluidnet.solver.linear.plan import Plan
 
 
 class Mesh:
-    """Dense fronts, but for a matrix that needs pivots off its diagonal.
+    """Dense fronts, but for a matrix that needs pivots off its diagonal."""
 
-    `pivoting` makes the factors for that from the CSC pattern, if they are ever needed.
-    """
-
-    def __init__(
-        self, starts: Indices, rows: Indices, pivoting: Callable[[Indices, Indices], Any]
-    ) -> None:
-        self._pattern, self._make_pivoting = (starts, rows), pivoting
+    def __init__(self, starts: Indices, rows: Indices) -> None:
+        self._pattern = starts, rows
         self._fronts: Fronts | None = None
         self._pivoting: Any = None
         self._stable = True
@@ -28,7 +23,7 @@ class Mesh:
         self._stable = self._fronts.factor(entries)
         if self._stable:
             return True
-        self._pivoting = self._pivoting or self._make_pivoting(*self._pattern)
+        self._pivoting = self._pivoting or Factors(*self._pattern)
         return bool(self._pivoting.factor(entries))
 
     def solve(self, right: Floats) -> None:

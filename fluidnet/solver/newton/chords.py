@@ -6,14 +6,14 @@ the present drive. It lands on the answer if either is right, and tends to the t
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from fluidnet.compiling.jit import compiled
-from fluidnet.compiling.memory import Floats
+from fluidnet.compiling.memory import Floats, Indices
+from fluidnet.compiling.structs import Struct, native
 from fluidnet.elements.contract.fields import DRIVE, FLOW, LOSS
 from fluidnet.solver.system.jacobian import Jacobian
+from fluidnet.solver.system.loops import Loops
 from fluidnet.solver.system.scales import Scales
 from fluidnet.solver.system.system import System
 
@@ -45,41 +45,39 @@ def _of_law(flow: float, drive: float, law: float, slope: float) -> float:
     return slope * chord / power
 
 
-@compiled("void(U, U, F, F, F, F, N, N, B, F, F, f8, F)", "the flow laws' chords")
-def _bend(
-    columns: Any, targets: Any, slopes: Any, x: Any, values: Any, data: Any,
-    drives: Any, losses: Any, pressure: Any, scale: Any, terms: Any, alpha: float, own: Any,
-) -> None:  # fmt: skip
-    for k in range(len(slopes)):
-        row, column = targets[k], columns[k]
-        if row >= len(x) or drives[row] < 0:
-            continue
-        if losses[row] >= 0:
-            if column == row and alpha * terms[len(x) + row] == 0.0:
-                loss = data[losses[row]]
-                slopes[k] = -_of_loss(x[row], values[row] + loss, loss, -slopes[k], scale[row])
-            elif pressure[column] and abs(slopes[k]) < _CHOKED:
-                slopes[k] = -math.copysign(_CHOKED, x[row])
-        elif pressure[column] and abs(own[row] + 1.0) < 1e-4:
-            slopes[k] = _of_law(x[row], data[drives[row]], values[row] + x[row], slopes[k])
-
-
-class Chords:
+class Chords(Struct):
     """Knows where each flow's drive is kept, and its loss if it has one."""
 
-    def __init__(self, system: System, scales: Scales) -> None:
-        self._system, self._scales = system, scales
-        self._places = np.full((2, system.size + 1), -1)
-        for row, role in zip(self._places, (DRIVE, LOSS), strict=True):
+    _loops: Loops
+    _jacobian: Jacobian
+    _scales: Scales
+    _drives: Indices
+    _losses: Indices
+    _any: bool
+
+    def __init__(self, system: System, jacobian: Jacobian, scales: Scales) -> None:
+        self._loops, self._jacobian, self._scales = system.loops, jacobian, scales
+        self._drives, self._losses = both = np.full((2, system.size + 1), -1)
+        for row, role in zip(both, (DRIVE, LOSS), strict=True):
             owners, places, _ = system.acting_as(role)
             row[system.unknowns_of(owners, FLOW)] = places
-        self._any = bool((self._places >= 0).any())
+        self._any = bool((both >= 0).any())
 
-    def bend(self, jacobian: Jacobian, x: Floats, alpha: float) -> None:
+    @native
+    def bend(self, x: Floats, alpha: float) -> None:
         """Turn the tangents just taken at x into chords."""
-        if self._any:
-            system, scales = self._system, self._scales
-            _bend(
-                jacobian.columns, jacobian.targets, jacobian.slopes, x, system.values, system.data,
-                *self._places, scales.pressure, scales.unknowns, scales.terms, alpha, jacobian.own,
-            )  # fmt: skip
+        jacobian, scales, slopes = self._jacobian, self._scales, self._jacobian.slopes
+        data, values = self._loops.data, self._loops.values
+        for k in range(len(slopes) if self._any else 0):
+            row, column = jacobian.targets[k], jacobian.columns[k]
+            if row >= len(x) or self._drives[row] < 0:
+                continue
+            if self._losses[row] >= 0:
+                if column == row and alpha * scales.terms[len(x) + row] == 0.0:
+                    loss, scale = data[self._losses[row]], scales.unknowns[row]
+                    slopes[k] = -_of_loss(x[row], values[row] + loss, loss, -slopes[k], scale)
+                elif scales.pressure[column] and abs(slopes[k]) < _CHOKED:
+                    slopes[k] = -math.copysign(_CHOKED, x[row])
+            elif scales.pressure[column] and abs(jacobian.own[row] + 1.0) < 1e-4:
+                drive = data[self._drives[row]]
+                slopes[k] = _of_law(x[row], drive, values[row] + x[row], slopes[k])

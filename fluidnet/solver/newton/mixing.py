@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from fluidnet.compiling.jit import compiled
-from fluidnet.compiling.memory import Floats
+from fluidnet.compiling.memory import Floats, Indices
+from fluidnet.compiling.structs import Struct, interpreted, native
 from fluidnet.solver.system.jacobian import Jacobian
 from fluidnet.solver.system.scales import Scales
 
@@ -21,87 +21,76 @@ _STAGNANT = 1e-3  # of those flows
 _POCKET = 1e-9  # of its inflow: by this, a trapped group of lumps keeps its contents
 
 
-@compiled("b1(F, F, N, N, N, F, F, F, F, f8)", "the junctions' damping")
-def _damp(
-    step: Any, slopes: Any, entries: Any, flows: Any, lumps: Any,
-    inflow: Any, through: Any, scale: Any, storage: Any, least: float,
-) -> bool:  # fmt: skip
-    """Raise the storage of each lump whose flows this step changes too much. Returns if any."""
-    raised = False
-    for k in range(len(entries)):
-        lump, change = lumps[k], abs(step[flows[k]])
-        held = inflow[lump] + storage[lump]
-        if 2.0 * change > held and abs(slopes[entries[k]]) * change > _SLIGHT * scale[lump] * held:
-            # Much of a large change may come from the lack of storage, so it is added by degrees.
-            most = 10.0 * held if held > _STAGNANT * through[lump] else 1e30
-            storage[lump] = max(min(3.0 * change, most), least * through[lump])
-            raised = raised or change < 1e30
-    return raised
-
-
-@compiled("b1(F, N, N, F, F)", "the flow check")
-def _beyond(x: Any, flows: Any, lumps: Any, reference: Any, inflow: Any) -> bool:
-    for k in range(len(flows)):  # noqa: SIM110
-        if abs(x[flows[k]] - reference[k]) > 0.5 * inflow[lumps[k]]:
-            return True
-    return False
-
-
-@compiled("void(F, F, N, N, F, F, F)", "the stagnant junctions")
-def _hold(
-    guess: Any, last: Any, rows: Any, pressures: Any, inflow: Any, through: Any, scale: Any
-) -> None:
-    for k, row in enumerate(rows):
-        if inflow[k] < _STAGNANT * through[k] or abs(guess[row] - last[row]) > 0.03 * scale[k]:
-            guess[row] = last[row]
-        if inflow[k] < 1e-9 * through[k]:
-            guess[pressures[k]] = last[pressures[k]]
-
-
-class Mixing:
+class Mixing(Struct):
     """The enthalpies and fractions of lumps that store nothing, and the flows that meet there."""
 
-    def __init__(self, jacobian: Jacobian, scales: Scales) -> None:
-        self._jacobian, self._scales = jacobian, scales
-        self.rows, self._least, self._damped = np.empty(0, np.int64), _LEAST, False
-        self._surveyed: Any = None
+    _jacobian: Jacobian
+    _scales: Scales
+    surveyed: int  # tells for which pattern and kind of solve the lists below were made
+    rows: Indices  # and for each of them:
+    _pressures: Indices
+    _inflow: Floats
+    _through: Floats  # the flows that its lump may pass
+    _scale: Floats
+    _storage: Floats
+    _entries: Indices  # the slopes of those rows in flows, and for each, which row it is of
+    _fed: Indices
+    _meeting: Indices  # the flows at those lumps, and for each, which row and its last value
+    _met: Indices
+    _reference: Floats
+    _least: float
+    _damped: bool
 
+    def __init__(self, jacobian: Jacobian, scales: Scales) -> None:
+        self._jacobian, self._scales, self._least = jacobian, scales, _LEAST
+        self.rows = self._entries = self._meeting = np.empty(0, np.int64)
+        self._storage = np.empty(0)
+
+    @interpreted
     def _survey(self, storing: bool) -> None:
         jacobian, scales = self._jacobian, self._scales
         mixed = scales.carried & ~(jacobian.stores & storing) & ~jacobian.asleep[: scales.size]
-        self.rows = np.flatnonzero(mixed)
-        self._storage, self._damped = np.zeros(len(self.rows)), False
+        self.rows = self._entries = self._meeting = np.flatnonzero(mixed)
+        self._inflow, self._through, self._scale, self._storage = np.zeros((4, len(self.rows)))
         if not len(self.rows):
             return
         index = np.full(len(scales.terms), -1)
         index[self.rows] = np.arange(len(self.rows))
-        of_flows = scales.flow[jacobian.columns]
-        self._entries = np.flatnonzero((index[jacobian.targets] >= 0) & of_flows)
-        self._feeding = jacobian.columns[self._entries].astype(np.int64)
+        of_flows = np.flatnonzero(scales.flow[jacobian.columns])
+        targets = jacobian.targets[of_flows]
+        self._entries = of_flows[index[targets] >= 0]
         self._fed = index[jacobian.targets[self._entries]]
         self._pressures = scales.pressure_of[self.rows]
         index[:], index[self._pressures] = -1, np.arange(len(self.rows))
-        meeting = (index[jacobian.targets] >= 0) & of_flows
-        self._meeting = jacobian.columns[meeting].astype(np.int64), index[jacobian.targets[meeting]]
+        meeting = of_flows[index[targets] >= 0]
+        self._meeting = jacobian.columns[meeting].astype(np.int64)
+        self._met, self._reference = index[jacobian.targets[meeting]], np.zeros(len(meeting))
 
+    @native
     def renew(self, x: Floats, alpha: float) -> None:
         """Take note of fresh slopes."""
         jacobian, scales = self._jacobian, self._scales
-        if self._surveyed != (state := (len(jacobian.targets), alpha > 0.0, jacobian.asleep.any())):
-            self._surveyed = state
+        state = 2 * jacobian.widenings + (alpha > 0.0)
+        if self.surveyed != state:
+            self.surveyed = state
             self._survey(alpha > 0.0)
-        if len(self.rows):
-            self._inflow = np.abs(jacobian.own[self.rows])
-            self._through, self._scale = scales.terms[self._pressures], scales.unknowns[self.rows]
-            self._least *= _FADING**0.5 if self._storage.any() else 1.0
-            self._storage *= _FADING * (self._storage > 0.01 * self._inflow + 1e-9 * self._through)
-            self._reference, self._damped = x[self._meeting[0]], bool(self._storage.any())
+        storage, had, self._damped = self._storage, False, False
+        for k in range(len(self.rows)):
+            inflow, through = abs(jacobian.own[self.rows[k]]), scales.terms[self._pressures[k]]
+            self._inflow[k], self._through[k] = inflow, through
+            self._scale[k] = scales.unknowns[self.rows[k]]
+            had |= storage[k] != 0.0
+            storage[k] *= _FADING * (storage[k] > 0.01 * inflow + 1e-9 * through)
+            self._damped |= storage[k] != 0.0
+        self._least *= _FADING**0.5 if had else 1.0
+        for k in range(len(self._meeting)):
+            self._reference[k] = x[self._meeting[k]]
 
+    @native
     def release(self) -> None:
         """Start a solve with no storage."""
         self._least = _LEAST
-        if self._damped:
-            self._storage[:] = 0.0
+        self._storage[:] = 0.0
 
     def idle(self) -> Any:
         """Which unknowns belong to lumps that next to nothing passes through."""
@@ -111,35 +100,53 @@ class Mixing:
             idle[self.rows[still]] = idle[self._pressures[still]] = True
         return idle
 
+    @native
     def outdated(self, x: Floats) -> bool:
         """Whether the flows have moved too far for the last slopes, or those were damped."""
-        moved = len(self.rows) > 0 and _beyond(x, *self._meeting, self._reference, self._inflow)
-        return moved or self._damped
+        for k in range(len(self._meeting)):
+            if abs(x[self._meeting[k]] - self._reference[k]) > 0.5 * self._inflow[self._met[k]]:
+                return True
+        return self._damped
 
+    @native
     def damps(self, step: Floats) -> bool:
-        """Whether this correction calls for more storage, and so for another matrix."""
-        if not len(self.rows):
-            return False
-        more = _damp(
-            step, self._jacobian.slopes, self._entries, self._feeding, self._fed,
-            self._inflow, self._through, self._scale, self._storage, self._least,
-        )  # fmt: skip
-        self._damped |= more
-        return bool(more)
+        """Raise the storage of each lump whose flows this step changes too much. Returns if any."""
+        raised = False
+        for k in range(len(self._entries)):
+            lump, change = self._fed[k], abs(step[self._jacobian.columns[self._entries[k]]])
+            held, through = self._inflow[lump] + self._storage[lump], self._through[lump]
+            thrown = abs(self._jacobian.slopes[self._entries[k]]) * change
+            if 2.0 * change > held and thrown > _SLIGHT * self._scale[lump] * held:
+                # Much of a large change may come from the lack of storage, so it comes by degrees.
+                most = 10.0 * held if held > _STAGNANT * through else 1e30
+                self._storage[lump] = max(min(3.0 * change, most), self._least * through)
+                raised |= change < 1e30
+        self._damped |= raised
+        return raised
 
+    @native
     def withholds(self, step: Floats) -> bool:
         """Whether that storage takes up so much of this correction that balances would suffer."""
-        return self._damped and bool(
-            (self._storage * np.abs(step[self.rows]) > 1e-7 * self._scale * self._through).any()
-        )
+        for k in range(len(self.rows) if self._damped else 0):
+            withheld = self._storage[k] * abs(step[self.rows[k]])
+            if withheld > 1e-7 * self._scale[k] * self._through[k]:
+                return True
+        return False
 
+    @native
     def add_storage(self, diagonal: Floats, pull: Floats, trace: float) -> None:
         """Add to the matrix's diagonal. A `trace` of storage also pulls toward the anchor."""
-        if len(self.rows):
-            kept = pull[self.rows] = trace * self._through
-            diagonal[self.rows] += (kept + self._storage + _POCKET * self._inflow) * self._scale
+        for k in range(len(self.rows)):
+            kept = pull[self.rows[k]] = trace * self._through[k]
+            storage = kept + self._storage[k] + _POCKET * self._inflow[k]
+            diagonal[self.rows[k]] += storage * self._scale[k]
 
+    @native
     def hold_still(self, guess: Floats, last: Floats) -> None:
         """Take back what a prediction does to stagnant lumps, which nothing would correct."""
-        if len(self.rows):
-            _hold(guess, last, self.rows, self._pressures, self._inflow, self._through, self._scale)
+        for k in range(len(self.rows)):
+            row, inflow, through = self.rows[k], self._inflow[k], self._through[k]
+            if inflow < _STAGNANT * through or abs(guess[row] - last[row]) > 0.03 * self._scale[k]:
+                guess[row] = last[row]
+            if inflow < 1e-9 * through:
+                guess[self._pressures[k]] = last[self._pressures[k]]

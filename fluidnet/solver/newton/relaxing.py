@@ -38,7 +38,7 @@ def relax(newton: Newton, x: Floats, target: Target) -> None:
         if not descent.correct(x, target, step):
             storage = 10.0 * storage + 1e-3
             continue
-        size, share = newton.search.measure(step)
+        size = newton.search.measure(step)
         if size == math.inf:
             break
         direction = step * slowed / scales.unknowns
@@ -49,14 +49,16 @@ def relax(newton: Newton, x: Floats, target: Target) -> None:
         if storage < 1.0 and ((direction * drive).sum() < 0.0 or moved > 3.0 * _STRIDE):
             storage = 4.0 * storage + 1e-6
             continue
-        newton.search.advance(x, step, share, target, True)
+        newton.search.advance(x, step, newton.search.share, target, True)
         if storage < 1e-6 and size < 1e-6:
             break
-        if opposed(direction, previous) and moved > 1e-6:
+        # Not by BLAS, whose threads would go on spinning long after so little work.
+        products = (direction * previous).sum(), (direction**2).sum(), (previous**2).sum()
+        if opposed(*products) and moved > 1e-6:
             storage = min(3.0 * storage, 1e3)
         else:
             storage = min(storage * min(max(moved / _STRIDE, 0.4), 2.0), 1e3)
         # A controller that swings is too quick for its plant.
         patience[states & (direction * previous < 0.0)] *= 3.0
         previous = direction
-    descent.storage, descent.stale = None, True
+    descent.storage, descent.stale = np.empty(0), True

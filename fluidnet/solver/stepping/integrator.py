@@ -1,6 +1,5 @@
 """Runs a system through time: combines a stepper, its control, a tolerance and the events."""
 
-import itertools
 import math
 from collections import deque
 from collections.abc import Callable
@@ -8,11 +7,13 @@ from collections.abc import Callable
 import numpy as np
 
 from fluidnet.compiling.memory import Floats
-from fluidnet.errors import SolveError
+from fluidnet.compiling.structs import Struct, native
 from fluidnet.solver.failures import Chatter, Creeping, Failure, NoNumber
 from fluidnet.solver.newton.newton import Newton
+from fluidnet.solver.stepping.bdf import HIGHEST_ORDER
 from fluidnet.solver.stepping.control import Control
-from fluidnet.solver.stepping.events import MOST_SWITCHES, Monitor, locate
+from fluidnet.solver.stepping.crossing import Crossing
+from fluidnet.solver.stepping.events import MOST_SWITCHES, Monitor
 from fluidnet.solver.stepping.stepper import Stepper
 from fluidnet.solver.stepping.tolerance import Tolerance
 
@@ -24,10 +25,24 @@ Stops = Callable[[float], tuple[float, bool]]
 
 _CHATTER = 1000  # switches in a ten-thousandth of a run, which would then never end
 _PATIENCE = 4000  # steps in which a run must get a millionth further
+_SMOOTH, _SWITCH, _JUMP = range(3)  # how a step ends
 
 
-class Integrator:
+class Integrator(Struct):
     """Variable-step, variable-order BDF, which restarts at events and at the inputs' corners."""
+
+    monitor: Monitor
+    _stepper: Stepper
+    _control: Control
+    _tolerance: Tolerance
+    _crossing: Crossing
+    time: float
+    _order: int  # of the last step
+    _until: float
+    _instant: float
+    steps: int
+    rejected: int
+    restarts: int
 
     def __init__(
         self,
@@ -41,14 +56,20 @@ class Integrator:
     ) -> None:
         self.monitor, self.system, self.size = monitor, newton.system, newton.size
         self.point, self.time, self.rtol, self.listener = point, time, rtol, listener
-        self._stepper = Stepper(newton, rtol, frozen_time)
+        self._stepper = Stepper(
+            newton, point, rtol, math.nan if frozen_time is None else frozen_time
+        )
+        self._crossing = Crossing(self._stepper, monitor)
         history, self.is_frozen = self._stepper.history, frozen_time is not None
         self._control = Control(history, self.system.is_mesh)
         driven = self.system.follows_time and not self.is_frozen
         self._tolerance = Tolerance(newton.descent, history, rtol, driven)
         self.waves, self.longest_instant = self._tolerance.waves, 1e-5
         self.resumed = False  # the point holds the stored quantities already, to the last digit
-        self.counts = dict.fromkeys(("steps", "rejected", "restarts"), 0)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {"steps": self.steps, "rejected": self.rejected, "restarts": self.restarts}
 
     def run(
         self,
@@ -65,22 +86,28 @@ class Integrator:
         if not self._stepper.history.count:
             self._begin()
         elif jumped:
-            self.listener(*self._restart(), 0)
-        mark, attempts, switches = self.time, 0, deque[float](maxlen=_CHATTER)
-        while self.time < until and not self.monitor.stopped and not done():
-            stop, corner = stops(self.time)
+            self._restart()
+            self.listener(self.time, self.point.copy(), 0)
+        mark, attempts, switches = (time := self.time), 0, deque[float](maxlen=_CHATTER)
+        while time < until and not self.monitor.stopped and not done():
+            stop, corner = stops(time)
             stop = stop if stop < near else until
-            restart = self._advance(stop, max_step, stop == until)
-            if restart and self._switched and not self.is_frozen:
-                switches.append(self.time)
-                if len(switches) == _CHATTER and self.time - switches[0] < 1e-4 * span:
+            if (outcome := self._advance(stop, max_step)) == _JUMP:
+                self._take_instants()  # they take it, or say why they cannot
+            self.listener(time := self.time, self.point.copy(), self._order)
+            if outcome == _SWITCH:
+                self._stepper.evaluate(self.point, time)
+                self._switched = self.monitor.switch(time)
+            if outcome and self._switched and not self.is_frozen:
+                switches.append(time)
+                if len(switches) == _CHATTER and time - switches[0] < 1e-4 * span:
                     raise Chatter(*self._switched)
-            restart |= corner and self.time == stop
-            if self.monitor.stopped or (restart and self.time < near):
-                self.listener(*self._restart(), 0)
-            attempts += self.time != stop
-            if self.time - mark > 1e-6 * span:
-                mark, attempts = self.time, 0
+            if self.monitor.stopped or ((outcome or (corner and time == stop)) and time < near):
+                self._restart()
+                self.listener(time := self.time, self.point.copy(), 0)
+            attempts += time != stop
+            if time - mark > 1e-6 * span:
+                mark, attempts = time, 0
             elif attempts > _PATIENCE:
                 raise self._creeping()
 
@@ -106,15 +133,16 @@ class Integrator:
     def _take_instants(self) -> tuple[float, Floats]:
         """Take two, short of the next corner. Returns the end of the first, after any impulse."""
         for _ in range(2):
-            start, earlier = self.time, self.point
+            start, earlier = self.time, self.point.copy()
             room = 0.125 * (self._stops(start)[0] - start)
             time = start + max(min(self._instant, room), 1e-13 * abs(start))
-            self.point, self.time = self._stepper.instant(earlier, time - start, time), time
+            self._stepper.take_instant(time - start, time)
+            self.time = time
         return start, earlier
 
-    def _restart(self) -> tuple[float, Floats]:
+    def _restart(self) -> None:
         """Solve afresh for everything that can jump, until no more modes switch."""
-        self.counts["restarts"] += 1
+        self.restarts += 1
         history, self._switched = self._stepper.history, list[str]()
         for _ in range(MOST_SWITCHES):
             self._stepper.newton.descent.stale = True
@@ -124,7 +152,7 @@ class Integrator:
             self._switched = self.monitor.switch(self.time)
         else:
             raise Chatter(*self._switched)
-        self.monitor.observe()
+        self.monitor.check()
         earlier[: self.size] = self.point[: self.size]  # their slopes are not known yet
         history.count = 0
         history.add(time, earlier)
@@ -135,67 +163,56 @@ class Integrator:
         instant, longest = self.time - time, min(1e-3 * self._tolerance.span, self._control.length)
         safe = 0.1 / math.sqrt(self.rtol) * instant / float(moved)
         self._control.restart(max(min(safe, longest), 4 * instant), self.waves.present())
-        return self.time, self.point
 
-    def _advance(self, stop: float, max_step: float, last: bool) -> bool:
-        """Take one step toward `stop`. Returns whether to restart."""
+    @native
+    def _advance(self, stop: float, max_step: float) -> int:
+        """Take one step toward `stop`, and tell how it ends."""
         stepper, control, tolerance = self._stepper, self._control, self._tolerance
-        rough, left = tolerance.rough, stop - self.time
-        for failures in itertools.count():
+        left, failures = stop - self.time, 0
+        while True:
             length, order = min(control.length, max_step), control.order
             time = stop if length >= left * (1 - 1e-9) else self.time + min(length, 0.5 * left)
-            length, error = time - self.time, math.inf
-            point = stepper.step(self.point, length, time, order, rough, last and time == stop)
-            brief = length < self._instant
-            impulse = brief and point is not None and stepper.leaps(self.point, point)
-            if point is not None and not impulse:
-                tolerance.review(point, failures > 0)
-                if (error := stepper.history.error(order, time, point)) <= 1.0:
+            length, error, final = time - self.time, math.inf, time == self._until
+            solved = stepper.step(length, time, order, tolerance.rough, failures > 0, final)
+            impulse = solved and length < self._instant and stepper.leaps()
+            if solved and not impulse:
+                tolerance.review(stepper.trial, failures > 0)
+                error = stepper.history.error(order, time, stepper.trial)
+                if error <= 1.0:
                     break
-            self.counts["rejected"] += 1
+            self.rejected += 1
             if impulse or length < max(0.01 * self._instant, 1e-14 * abs(time)):
-                # A jump that no event announced. A restart takes it, or says why it cannot.
-                self._take_instants()
-                self.listener(self.time, self.point, 0)
-                return True
+                self._order = 0
+                return _JUMP  # that no event announced
             control.reject(length, error, failures)
-            rough = np.append(tolerance.rough, np.flatnonzero(stepper.newton.descent.free))
-        assert point is not None
-        self.counts["steps"] += 1
+            failures += 1
+        self.steps += 1
         tolerance.accept(order)
-        self.waves.accept(time, length, self._until)
-        control.accept(length, error, time, point)
-        stepper.history.add(time, point)
-        start, self.point, self.time = self.time, point, time
-        return self._conclude(start, order)
+        tolerance.waves.accept(time, length, self._until)
+        control.accept(length, error, time, stepper.trial)
+        stepper.history.add(time, stepper.trial)
+        start, self.time, self._order, stepper.point[:] = self.time, time, order, stepper.trial
+        return self._conclude(start)
 
-    def _conclude(self, start: float, order: int) -> bool:
-        """Cut the last step short at its first event, if it has one, and report it."""
+    def _conclude(self, start: float) -> int:
+        """Cut the last step short at its first event, if it has one."""
         stepper, monitor = self._stepper, self.monitor
-
-        def levels(time: float) -> Floats:
-            stepper.evaluate(stepper.history.interpolate(order, time), time)
-            return monitor.levels()
-
-        if switching := monitor.due() and bool(levels(self.time).max() > 0.0):
+        if monitor.due():
             within = max(1e-3 * self._instant, 8e-15 * abs(self.time))
-            self.time = locate(levels, start, self.time, within)
-            self.point = stepper.history.interpolate(order, self.time)
-        else:  # an interpolated signal may overshoot its limit
-            try:
-                monitor.observe()
-            except SolveError:  # so may one from before Newton's last correction
-                stepper.evaluate(self.point, self.time)
-                monitor.observe()
-        self.listener(self.time, self.point, order)
-        if switching:
-            stepper.evaluate(self.point, self.time)
-            self._switched = monitor.switch(self.time)
-        return switching
+            time = self._crossing.locate(self._order, start, self.time, within, stepper.trial)
+            if time < math.inf:  # nothing is observed, as an interpolated signal may overshoot
+                self.time = time
+                stepper.history.interpolate(self._order, time, stepper.point)
+                return _SWITCH
+        if monitor.observe() >= 0:  # so may one from before Newton's last correction
+            stepper.evaluate(stepper.point, self.time)
+            monitor.check()
+        return _SMOOTH
 
     def _creeping(self) -> Failure:
         history, length = self._stepper.history, self._control.length
-        if not history.full and self._switched:
+        if history.count <= HIGHEST_ORDER and self._switched:
             return Chatter(*self._switched)
-        miss = np.abs(self.point - history.interpolate(1, self.time - length))
+        history.interpolate(1, self.time - length, before := self.point.copy())
+        miss = np.abs(self.point - before)
         return Creeping(int(np.argmax(miss * history.weights)) % self.size, length)

@@ -1,11 +1,12 @@
 """Solves the equations of one time step, of whatever length and order it is asked for."""
 
-from typing import Any
+import math
 
 import numpy as np
 
-from fluidnet.compiling.jit import compiled
-from fluidnet.compiling.memory import Floats, Indices
+from fluidnet.compiling.memory import Floats
+from fluidnet.compiling.shapes import Flags
+from fluidnet.compiling.structs import Struct, native
 from fluidnet.solver import failures
 from fluidnet.solver.newton.descent import Target
 from fluidnet.solver.newton.newton import Newton
@@ -17,75 +18,87 @@ _LOOSEST = 1e-5  # where its corrections may stall
 _HARMONIC = (0.0, 1.0, 3 / 2, 11 / 6, 25 / 12, 137 / 60)  # alpha times the step, on equal steps
 
 
-@compiled("void(F, F, B)", "the predictor's limits")
-def _keep_positive(guess: Any, last: Any, positive: Any) -> None:
-    for i in range(len(guess)):
-        if guess[i] <= 0.0 and positive[i]:
-            guess[i] = last[i]
-
-
-class Stepper:
+class Stepper(Struct):
     """BDF on the stored quantities and the running totals. A point holds those and the unknowns."""
 
-    def __init__(self, newton: Newton, rtol: float, frozen_time: float | None) -> None:
-        self.newton, self.system, self.size = newton, newton.system, newton.size
-        self.rtol = rtol
-        self.history = History(self.system.length, self.size)
-        self.frozen_time = frozen_time  # what elements see, if time is to stand still
-        self._change = np.zeros(self.system.length)
+    newton: Newton
+    history: History
+    point: Floats  # the last that was accepted
+    trial: Floats  # the end of the step that was last solved
+    size: int
+    _rtol: float
+    _frozen_time: float  # what elements see, if time is to stand still; or NaN
+    _target: Target
+    _change: Floats
 
+    def __init__(self, newton: Newton, point: Floats, rtol: float, frozen_time: float) -> None:
+        self.newton, self.point, self.size = newton, point, newton.size
+        self.history = History(len(point), self.size)
+        self._rtol, self._frozen_time = rtol, frozen_time
+        self._target = Target(0.0, 0.0, self.history.past, point[: self.size])
+        self.trial, self._change = np.zeros((2, len(point)))
+
+    @native
     def seen(self, time: float) -> float:
-        return time if self.frozen_time is None else self.frozen_time
+        return time if math.isnan(self._frozen_time) else self._frozen_time
 
+    @native
     def evaluate(self, point: Floats, time: float) -> bool:
-        return self.system.evaluate(point[: self.size], self.seen(time))
+        return self.newton.descent.loops.evaluate(point[: self.size], self.seen(time))
 
+    @native
     def step(
-        self, last: Floats, length: float, time: float, order: int, rough: Indices, final: bool
-    ) -> Floats | None:
-        """The point at `time`, or None. The `rough` unknowns are not extrapolated from the past."""
-        point, descent = np.empty_like(last), self.newton.descent
-        guess, anchor = point[: self.size], last[: self.size]
-        alpha = self.history.predict(order, time, point)
+        self, length: float, time: float, order: int, rough: Flags, again: bool, final: bool
+    ) -> bool:
+        """Solve for the `trial` at `time`.
+
+        The `rough` unknowns are not extrapolated, nor are those of junctions if it tries `again`.
+        """
+        descent, target, guess = self.newton.descent, self._target, self.trial[: self.size]
+        target.time, target.alpha = self.seen(time), self.history.predict(order, time, guess)
         descent.lasting_alpha = _HARMONIC[order] / length
-        _keep_positive(guess, anchor, descent.scales.positive)
-        descent.mixing.hold_still(guess, anchor)
-        if len(rough):
-            guess[rough] = anchor[rough]
-        target = Target(self.seen(time), alpha, self.history.past, anchor)
-        goal = 0.01 * _TIGHT if final else min(0.2 * self.rtol, 2.0 * _LOOSEST)
-        return point if self._solve(point, target, goal, 14) else None
+        for i in range(len(guess)):
+            lost = (guess[i] <= 0.0) & descent.scales.positive[i]
+            guess[i] = self.point[i] if lost | rough[i] | (again & descent.free[i]) else guess[i]
+        descent.mixing.hold_still(guess, target.anchor)
+        return self.solve(0.01 * _TIGHT if final else min(0.2 * self._rtol, 2.0 * _LOOSEST), 14)
 
-    def leaps(self, last: Floats, point: Floats) -> bool:
+    @native
+    def leaps(self) -> bool:
         """Whether a junction's pressure has doubled, as it does on stopping a rigid column."""
-        junctions = np.flatnonzero(self.newton.descent.free & self.newton.scales.pressure)
-        return bool((point[junctions] > 2.0 * last[junctions]).any())
+        descent, leaps = self.newton.descent, False
+        for i in range(self.size):
+            is_junction = descent.free[i] and descent.scales.pressure[i]
+            leaps |= is_junction and self.trial[i] > 2.0 * self.point[i]
+        return leaps
 
-    def instant(self, last: Floats, length: float, time: float) -> Floats:
+    def take_instant(self, length: float, time: float) -> None:
         """A backward Euler step too short to change what is stored, but for an impulse."""
-        size, point = self.size, last.copy()
-        target = Target(self.seen(time), 1.0 / length, -last[size:] / length, last[:size])
-        self.newton.substitute(point[:size], target.time)
-        guess = point.copy()
-        if not self._solve(point, target, _TIGHT, 40):
-            point = guess
-            relax(self.newton, point[:size], target)
-            if not self._solve(point, target, _TIGHT, 20):
-                raise failures.unmet(self.newton, point[:size], target)
-        return point
+        target, x = self._target, self.trial[: self.size]
+        target.time, target.alpha = self.seen(time), 1.0 / length
+        target.past[:], x[:] = -self.point[self.size :] / length, target.anchor
+        self.newton.substitute(x, target.time)
+        guess = x.copy()
+        if not self.solve(_TIGHT, 40):
+            x[:] = guess
+            relax(self.newton, x, target)
+            if not self.solve(_TIGHT, 20):
+                raise failures.unmet(self.newton, x, target)
+        self.point[:] = self.trial
 
-    def _solve(self, point: Floats, target: Target, goal: float, limit: int) -> bool:
-        """Solve one step's equations, filling in all of `point`."""
-        newton, size, alpha, change = self.newton, self.size, target.alpha, self._change
-        if not newton.solve(point[:size], target, goal, min(0.3 * self.rtol, _LOOSEST), limit):
+    @native
+    def solve(self, goal: float, limit: int) -> bool:
+        """Solve one step's equations, filling in all of the `trial`."""
+        newton, size, target, trial = self.newton, self.size, self._target, self.trial
+        if not newton.solve(trial[:size], target, goal, min(0.3 * self._rtol, _LOOSEST), limit):
             return False
         # Carrying the last correction over by the same slopes that gave it leaves the linearized
         # balances exact, so mass and energy are conserved to rounding, not to Newton's tolerance.
-        if size:
-            newton.descent.jacobian.multiply(newton.step, change)
-            change[size : 2 * size] *= newton.descent.factored_alpha / alpha
-        np.add(self.system.values[size:], change[size:], out=point[size:])
-        totals = point[2 * size :]
-        totals -= target.past[size:]
-        totals /= alpha
+        descent, change, values = newton.descent, self._change, newton.descent.loops.values
+        descent.jacobian.multiply(newton.step, change, False)
+        share = descent.factored_alpha / target.alpha
+        for i in range(size, 2 * size):
+            trial[i] = values[i] + share * change[i]
+        for i in range(2 * size, len(trial)):
+            trial[i] = (values[i] + change[i] - target.past[i - size]) / target.alpha
         return True

@@ -1,83 +1,113 @@
 """The error that a step may make in each number of its point."""
 
-from typing import Any
-
 import numpy as np
 
-from fluidnet.compiling.memory import Floats
+from fluidnet.compiling.memory import Floats, Indices
+from fluidnet.compiling.shapes import Flags
+from fluidnet.compiling.structs import Struct, native
 from fluidnet.elements.contract.fields import PRESSURE
 from fluidnet.solver.newton.descent import Descent
-from fluidnet.solver.stepping.bdf import History
+from fluidnet.solver.stepping.bdf import HIGHEST_ORDER, History
 from fluidnet.solver.stepping.waves import Waves
 from fluidnet.solver.system.regimes import Regimes
 
-_NONE = np.empty(0, np.int64)
+_OLD = 8  # steps, after which the errors allowed are weighed again
 
 
-class Tolerance:
+class Tolerance(Struct):
     """Covers what is stored and volumes' pressures, and the totals where inputs vary in time."""
 
-    def __init__(self, descent: Descent, history: History, rtol: float, driven: bool) -> None:
-        self._descent, self._history, self._rtol, self._driven = descent, history, rtol, driven
-        system = self._system = descent.system
-        self.span = 0.0  # of the run
-        self._busiest = np.zeros(system.length - 2 * system.size)
-        self._kinds = np.unique(system.kinds_of_total if driven else [], return_inverse=True)[1]
-        self.waves = Waves(descent, rtol)
-        lumps, _, self._pressures = system.acting_as(PRESSURE)
-        self._phases = Regimes(system, lumps)
-        self._recent = np.zeros(len(lumps), np.int64)  # steps for which a kink stays in the history
-        self.rough = _NONE  # the unknowns that no polynomial through the last steps can follow
-        self._idle, self._age = _NONE, 0  # totals with no size yet; steps since the last weighing
+    _descent: Descent
+    _history: History
+    waves: Waves
+    _rtol: float
+    span: float  # of the run
+    rough: Flags  # the unknowns that no polynomial through the last steps can follow
+    _any_rough: bool
+    _phases: Regimes
+    _pressures: Indices  # of those lumps, and for each, the steps for which a kink stays in history
+    _recent: Indices
+    _kinds: Indices  # of the totals, if they are tested, and for each, its highest rate so far
+    _busiest: Floats
+    _most: Floats  # of each kind
+    _idle: Flags  # the totals that have no size yet
+    _allowed: Floats
+    _age: int
 
+    def __init__(self, descent: Descent, history: History, rtol: float, driven: bool) -> None:
+        self._descent, self._history, self._rtol, system = descent, history, rtol, descent.system
+        self.waves, self._allowed = Waves(descent, rtol), np.zeros(system.length)
+        kinds = np.unique(system.kinds_of_total if driven else [], return_inverse=True)[1]
+        self._kinds, self._idle = kinds.astype(np.int64), np.zeros(len(kinds), bool)
+        self._busiest, self._most = np.zeros((2, len(kinds)))
+        lumps, _, self._pressures = system.acting_as(PRESSURE)
+        self._phases, self._recent = Regimes(system, lumps), np.zeros(len(lumps), np.int64)
+        self.rough = np.zeros(system.size, bool)
+
+    @native
     def restart(self, point: Floats) -> None:
         self._phases.note()
-        self._recent[:], self.rough = 0, _NONE
-        self._weigh(point, pressures=False)
+        self._recent[:], self.rough[:], self._any_rough = 0, False, False
+        self._weigh(point, False)
 
+    @native
     def review(self, point: Floats, failed: bool) -> None:
         """Bring the allowed errors up to date for a step's point, which was just evaluated."""
         self._age += 1
-        if self._phases.changed() or len(self.rough):
-            self._mark((self._recent > 0) | self._phases.which())
-        woke = len(self._idle) and self._system.values[self._idle].any()
-        if self._age >= 8 or failed or woke or len(self.rough):
+        if self._any_rough or self._phases.changed():
+            self._mark()
+        woke, rates = False, self._descent.loops.values[2 * len(self.rough) :]
+        for k in range(len(self._idle)):
+            woke |= self._idle[k] and rates[k] != 0.0
+        if self._age >= _OLD or failed or woke or self._any_rough:
             self._weigh(point, self._history.count > 2)
 
+    @native
     def accept(self, order: int) -> None:
-        if len(self.rough):
-            older = np.maximum(self._recent - 1, 0)
-            self._recent = np.where(self._phases.which(), order + 1, older)
+        if self._any_rough or self._history.count <= HIGHEST_ORDER:
+            self._age = _OLD
+        if self._any_rough:
+            changed = self._phases.next_changed(0)
+            for k in range(len(self._recent)):
+                self._recent[k] = order + 1 if k == changed else max(self._recent[k] - 1, 0)
+                changed = self._phases.next_changed(k + 1) if k == changed else changed
             self._phases.note()
-            self._mark(self._recent > 0)
-            self._age = 8
-        elif not self._history.full:
-            self._age = 8
+            self._mark()
 
-    def _mark(self, lumps: Any) -> None:
+    def _mark(self) -> None:
         """A lump that has changed phase has a kink in its pressure and enthalpy."""
-        marked = np.zeros(self._system.size + 1, bool)  # the last stands for no lump
-        marked[self._pressures[lumps]] = True
-        self.rough = np.flatnonzero(marked[self._descent.scales.pressure_of])
+        rough, pressure_of = self.rough, self._descent.scales.pressure_of
+        changed, self._any_rough = self._phases.next_changed(0), False
+        for k in range(len(self._recent)):
+            rough[self._pressures[k]] = k == changed or self._recent[k] > 0
+            changed = self._phases.next_changed(k + 1) if k == changed else changed
+        for i in range(len(rough)):
+            rough[i] = pressure_of[i] >= 0 and rough[pressure_of[i]]
+            self._any_rough |= rough[i]
 
     def _weigh(self, point: Floats, pressures: bool) -> None:
-        system, scales, size = self._system, self._descent.scales, self._system.size
-        allowed, self._age = np.zeros(len(point)), 0
-        if size:
-            scales.remember(point[:size])
-            scales.measure_unknowns(point[:size])
-            scales.measure_terms(self._descent.jacobian)
-            allowed[size : 2 * size] = scales.terms[size : 2 * size]
-            allowed[:size] = scales.unknowns * scales.tested
-            if self.waves.present():
-                self.waves.allow(allowed)
-            allowed[self.rough if pressures else slice(size)] = 0.0
-        if self._driven:
-            # Flows and heats that a table or a formula drives may pass through no storage at all.
-            np.maximum(self._busiest, np.abs(system.values[2 * size :]), out=self._busiest)
-            rates = np.maximum(self._busiest, 1e-3 * scales.terms[2 * size :])
-            sizes, most = np.abs(point[2 * size :]) + 0.1 * self.span * rates, np.zeros(len(rates))
-            np.maximum.at(most, self._kinds, sizes)  # a millionth of that may be only rounding
-            allowed[2 * size :] = 10.0 * (sizes + 1e-6 * most[self._kinds])
-            self._idle = 2 * size + np.flatnonzero(rates == 0.0)
-        self._history.allow(self._rtol * allowed)
+        scales, size, allowed, self._age = self._descent.scales, len(self.rough), self._allowed, 0
+        scales.remember(point[:size])
+        scales.measure_unknowns(point[:size])
+        scales.measure_terms()
+        allowed[size : 2 * size] = scales.terms[size : 2 * size]
+        for i in range(size):
+            allowed[i] = scales.unknowns[i] * scales.tested[i]
+        if self.waves.present():
+            self.waves.allow(allowed)
+        for i in range(size):
+            allowed[i] = allowed[i] if pressures and not self.rough[i] else 0.0
+        self._weigh_totals(point, 2 * size)
+        self._history.allow(allowed, self._rtol)
+
+    def _weigh_totals(self, point: Floats, first: int) -> None:
+        """Flows and heats that a table or a formula drives may pass through no storage at all."""
+        sizes, most, kinds = self._allowed[first:], self._most, self._kinds
+        most[:] = 0.0
+        for k in range(len(kinds)):
+            self._busiest[k] = max(self._busiest[k], abs(self._descent.loops.values[first + k]))
+            rate = max(self._busiest[k], 1e-3 * self._descent.scales.terms[first + k])
+            sizes[k], self._idle[k] = abs(point[first + k]) + 0.1 * self.span * rate, rate == 0.0
+            most[kinds[k]] = max(most[kinds[k]], sizes[k])
+        for k in range(len(kinds)):  # a millionth of the largest may be only rounding
+            sizes[k] = 10.0 * (sizes[k] + 1e-6 * most[kinds[k]])

@@ -1,11 +1,10 @@
 """How large each unknown and each equation is, which is what tolerances are fractions of."""
 
-from typing import Any
-
 import numpy as np
 
-from fluidnet.compiling.jit import compiled
-from fluidnet.compiling.memory import Floats
+from fluidnet.compiling.memory import Floats, Indices
+from fluidnet.compiling.shapes import Flags
+from fluidnet.compiling.structs import Struct, native
 from fluidnet.elements.contract.fields import CONTENT, PRESSURE
 from fluidnet.solver.system.jacobian import Jacobian
 from fluidnet.solver.system.system import System
@@ -13,31 +12,34 @@ from fluidnet.solver.system.system import System
 _BALANCES = ("mass", "energy", "species")
 
 
-@compiled("void(F, F, F, F, B, B, F, F)", "the unknowns' scales")
-def _measure(
-    x: Any, terms: Any, floor: Any, share: Any, flow: Any, explicit: Any, scale: Any, signals: Any
-) -> None:
-    most = 0.0
-    for i in range(len(x)):
-        scale[i] = max(abs(x[i]), floor[i])
-        most = max(most, flow[i] * scale[i])
-    for i in range(len(x)):
-        own, blur = max(scale[i], 1e-3 * flow[i] * most), share[i] * terms[i]
-        # A signal's misfit tells when its slopes are wrong, so they must hardly set its measure.
-        signals[i] = max(own if own else 1.0, 1e-3 * blur) if explicit[i] and not flow[i] else 0.0
-        scale[i] = max(own, blur) if own > 1e-100 else max(blur, 1.0)
-
-
-class Scales:
+class Scales(Struct):
     """Sizes of the unknowns, and from them and the slopes, of the terms in each equation."""
 
-    def __init__(self, system: System) -> None:
+    _jacobian: Jacobian
+    unknowns: Floats
+    signals: Floats
+    terms: Floats  # shaped as a point: rates, stored, totals' rates
+    _floor: Floats
+    _share: Floats
+    balance: Flags
+    pressure: Flags
+    positive: Flags
+    tested: Flags
+    explicit: Flags
+    flow: Flags
+    follows: Flags
+    carried: Flags
+    stores: Flags
+    pressure_of: Indices  # for each of a lump's unknowns
+
+    def __init__(self, system: System, jacobian: Jacobian) -> None:
         size = self.size = system.size
+        self._jacobian, self.stores = jacobian, jacobian.stores
         self._floor, self._share = np.zeros((2, size))
         flags = np.zeros((8, size), bool)
         self.balance, self.pressure, self.positive, self.tested, self.explicit = flags[:5]
         self.flow, self.follows, self.carried = flags[5:]
-        self.pressure_of = np.full(size, -1)  # for each of a lump's unknowns
+        self.pressure_of = np.full(size, -1)
         for group, entry, owners, block in system.blocks:
             field = entry.field
             if isinstance(field.scale, str):
@@ -59,26 +61,37 @@ class Scales:
             # Any other difference of large terms is known no better than they are.
             self._share[block] = self.explicit[block] * (0.5 if field.stored else 1e-5)
         self._least = self._floor.copy()
-        self._remembers = 1.0 * ~self.balance
         self.unknowns, self.signals = np.ones(size), np.zeros(size)
-        self.terms = np.zeros(system.length)  # shaped as a point: rates, stored, totals' rates
-        self.strictness, self.stores = np.ones(size), np.zeros(size, bool)
-
-    def remember(self, x: Floats) -> None:
-        """Flows and signals pass through zero, so each is measured against its largest so far."""
-        np.maximum(self._floor, np.abs(x) * self._remembers, out=self._floor)
+        self.terms = np.zeros(system.length)
 
     def forget(self) -> None:
         self._floor[:] = self._least
 
-    def measure_unknowns(self, x: Floats) -> None:
-        self.unknowns = np.empty(self.size)
-        roles = (self._floor, self._share, self.flow, self.explicit)
-        _measure(x, self.terms, *roles, self.unknowns, self.signals)
+    @native
+    def remember(self, x: Floats) -> None:
+        """Flows and signals pass through zero, so each is measured against its largest so far."""
+        for i in range(len(x)):
+            self._floor[i] = max(self._floor[i], 0.0 if self.balance[i] else abs(x[i]))
 
-    def measure_terms(self, jacobian: Jacobian) -> None:
-        jacobian.multiply(self.unknowns, self.terms, absolute=True)
-        # An error in an unknown that stores nothing does not carry over to the next step.
-        self.stores = jacobian.stores
-        self.strictness = np.where(self.stores, 1.0, 0.1)
-        self.strictness[self.follows] = 0.0
+    @native
+    def measure_unknowns(self, x: Floats) -> None:
+        scale, flow, most = self.unknowns, self.flow, 0.0
+        for i in range(len(x)):
+            scale[i] = max(abs(x[i]), self._floor[i])
+            if flow[i] and scale[i] > most:
+                most = scale[i]
+        for i in range(len(x)):
+            own, blur = max(scale[i], 1e-3 * flow[i] * most), self._share[i] * self.terms[i]
+            # A signal's misfit tells when its slopes are wrong, so they must hardly set its size.
+            is_signal = self.explicit[i] and not flow[i]
+            self.signals[i] = max(own if own else 1.0, 1e-3 * blur) if is_signal else 0.0
+            scale[i] = max(own, blur) if own > 1e-100 else max(blur, 1.0)
+
+    @native
+    def measure_terms(self) -> None:
+        self._jacobian.multiply(self.unknowns, self.terms, True)
+
+
+def strictness(scales: Scales, i: int) -> float:
+    """An error in an unknown that stores nothing does not carry over to the next step."""
+    return 0.0 if scales.follows[i] else 1.0 if scales.stores[i] else 0.1

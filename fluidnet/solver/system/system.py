@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fluidnet.compiling import jit
 from fluidnet.compiling.memory import Floats, Indices, address_of
 from fluidnet.elements.contract.element import STEADY, STORING, Element
 from fluidnet.solver.linear.sorting import grouped
@@ -64,21 +63,17 @@ class System:
         solved[self.owners] = True
         links = solved[self.ports[:, 0]] & solved[self.ports[:, 1]]
         self.is_mesh = bool(links.sum() - (solved[:-1] & (self.ports[:, 0] < 0)).sum() > _MESH)
-        structure = self.structure.astype(np.uint32)
         joins = (self.inputs, self.lines, self.terms, self.signs)
-        self.tables = (self.calls, structure, *joins, self.data)
+        self.loops = loops.Loops(self.calls, self.structure, *joins, self.data, self.values)
         self.set(steady=False, storing=True)
 
     def evaluate(self, x: Floats, time: float) -> bool:
-        """Fill `values` and every row. If an element gives no number, `failed` says which."""
-        self.failed = loops.evaluate(*self.tables, x, time, self.values)
-        if jit.raised and not isinstance(jit.raised[-1], Exception):
-            raise jit.raised.pop()
-        return bool(self.failed == loops.FINE)
+        """Fill `values` and every row. If an element gives no number, `loops.failed` says which."""
+        return self.loops.evaluate(x, time)
 
     def evaluate_first(self, count: int, x: Floats, time: float) -> None:
         """Fill the rows of the first elements only."""
-        loops.evaluate(self.calls[: count + 1], *self.tables[1:], x, time, self.values)
+        self.loops.evaluate_first(int(count), x, time)
 
     def set(self, steady: bool, storing: bool) -> None:
         """Tell the elements what kind of solve this is."""

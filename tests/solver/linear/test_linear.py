@@ -6,8 +6,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 import fluidnet as fn
-from fluidnet.solver.linear import factors as linear
+from fluidnet.solver.linear.factors import Factors
 from fluidnet.solver.linear.fronts import Fronts
+from fluidnet.solver.linear.mesh import Mesh
 from fluidnet.solver.linear.plan import Plan
 from fluidnet.solver.linear.sorting import grouped, pattern
 
@@ -110,12 +111,33 @@ def test_the_order_fills_a_plate_little_more_than_superlus_minimum_degree():
     assert splu(matrix[order][:, order], "NATURAL", 0.0, relax=1).L.nnz < 1.1 * theirs.L.nnz
 
 
-@pytest.mark.parametrize("general", [linear.SuperLU, linear.KLU])
-def test_a_mesh_that_needs_other_pivots_gets_them(general):
-    if general is linear.KLU:
-        pytest.importorskip("nbklu")
+@pytest.mark.parametrize("shape", SHAPES)
+def test_factors_solve_as_a_dense_solver_does(shape):
+    dense, starts, rows, entries = parts(SHAPES[shape])
+    factors = Factors(starts, rows)
+    for weights in (np.ones(len(dense)), np.linspace(1.0, 1e6, len(dense))):
+        assert factors.factor(entries * weights[rows])
+        assert_solves(factors, dense * weights[:, None])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_factors_find_new_pivots_when_the_old_ones_fail(seed):
+    random = np.random.default_rng(seed)
+    size = int(random.integers(2, 120))
+    others = random.normal(size=(size, size)) * (random.random((size, size)) < seed / 10 / size)
+    strong = [np.eye(size)[order] for order in (np.arange(size), random.permutation(size))]
+    _, starts, rows, _ = parts(np.abs(others) + sum(strong))
+    factors, columns = Factors(starts, rows), np.repeat(np.arange(size), np.diff(starts))
+    for each in (*strong, strong[0]):
+        dense = others + each * (1.0 + np.abs(others).sum(axis=1))[:, None]
+        assert factors.factor(dense[rows, columns])
+        assert_solves(factors, dense)
+        assert not factors.factor(dense[rows, columns] * (columns != size // 2))
+
+
+def test_a_mesh_that_needs_other_pivots_gets_them():
     dense, starts, rows, entries = parts(sparse.block_diag([lattice(6, 6), [[0, 2.0], [3.0, 0]]]))
-    mesh = linear.Mesh(starts, rows, general)
+    mesh = Mesh(starts, rows)
     assert mesh.factor(entries)
     assert_solves(mesh, dense)
     assert not mesh.factor(entries * (rows != 5))

@@ -46,7 +46,7 @@ def test_order_of_convergence_on_unequal_steps(order):
                 point[:2] = 1e6 * ratio**1.4, 3.5 * 287 * 300 * ratio**0.4
                 newton.substitute(point[:size], time)
             else:
-                alpha = history.predict(order, time, point)
+                alpha = history.predict(order, time, point[:size])
                 target = Target(time, alpha, history.past, point[:size].copy())
                 assert newton.solve(point[:size], target, 1e-14, 1e-13, 30)
                 system.evaluate(point[:size], time)
@@ -114,12 +114,6 @@ def test_a_run_goes_on_from_an_earlier_one():
     assert resumed.final["hole.total_mass"] == pytest.approx(emptied, rel=5e-5)
     with pytest.raises(fn.ModelError, match="starts at 60 s"):
         net.simulate(10, start=resumed)
-
-
-def test_superlu_gives_the_same_answer(monkeypatch):
-    monkeypatch.setenv("FLUIDNET_KLU", "0")
-    final = blowdown().simulate(60).final
-    assert final["bottle.P"] == pytest.approx(1e6 * blowdown_ratio(60) ** 1.4, rel=2e-5)
 
 
 def test_steady_state_of_a_closed_part_keeps_its_energy():
