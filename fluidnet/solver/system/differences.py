@@ -89,7 +89,7 @@ class Differences(Struct):
                         step = self._follow(e, side, j) if side else self._nudge(e, j, scale)
                         if step != 0.0:
                             self._collect(e, slot, unknown, step)
-                        own[:] = self._base
+                        own[:] = self._base[: len(own)]
                     slot += int(structure[e + 1, FIRST_TERM] - structure[e, FIRST_TERM])
 
     def _nudge(self, e: int, j: int, scale: Floats) -> float:
