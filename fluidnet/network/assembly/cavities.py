@@ -31,7 +31,9 @@ def allow_cavities(topology: Topology, groups: Sequence[Group]) -> None:
         group.column("parts_a")[:], group.column("parts_b")[:] = at_a > 0.0, at_b > 0.0
         group.column("wave_speed")[:] = np.maximum(at_a, at_b)
         group.column("typical_gap")[:] = group.column("typical_flow")  # about a meter of it
-        group.in_use |= dict.fromkeys(CAVITY, at_a + at_b > 0.0)
+        if (parting := at_a + at_b > 0.0).any():
+            group.held -= CAVITY
+            group.in_use |= {} if parting.all() else dict.fromkeys(CAVITY, parting)
 
 
 @cache

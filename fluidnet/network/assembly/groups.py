@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fluidnet.compiling.memory import Floats, Indices, address_of
 from fluidnet.elements.contract.fields import ANY_SIZE, Field
@@ -36,7 +35,7 @@ class Group(Rows):
         self._kept: list[Any] = []  # what the rows hold addresses of
         tail = len(self._values(self.layout.tail)[0]) if self.layout.tail else 0
         self.shape = len(members), len(self.layout.entries) + tail
-        self.in_use = self._in_use()
+        self._hold(self._values("held"))
 
     def fill(self, room: Floats) -> None:
         """Write the rows into some room of their size."""
@@ -105,15 +104,14 @@ class Group(Rows):
         for members in followers.values():
             self.links.append(Link(np.array(members), offset, values[members[0]]))
 
-    def _in_use(self) -> dict[str, NDArray[np.bool_]]:
-        """For each entry that some member holds out of the system, which members do not."""
-        held = self._values("held")
-        if len(held) == 1:
-            return dict.fromkeys(held[0], np.zeros(self.shape[0], bool))
-        kinds = {one: index for index, one in enumerate(set(held))}
-        which = np.fromiter(map(kinds.__getitem__, held), np.int64, len(held))
-        labels = frozenset().union(*kinds)
-        return {label: np.array([label not in one for one in kinds])[which] for label in labels}
+    def _hold(self, held: list[frozenset[str]]) -> None:
+        self.held, self.in_use = held[0], {}
+        if len(held) > 1:
+            kinds = {one: index for index, one in enumerate(set(held))}
+            which = np.fromiter(map(kinds.__getitem__, held), np.int64, len(held))
+            self.held = frozenset.intersection(*kinds)
+            for label in frozenset.union(*kinds) - self.held:
+                self.in_use[label] = np.array([label not in one for one in kinds])[which]
 
 
 def _address(value: Any) -> int:

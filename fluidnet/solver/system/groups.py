@@ -22,9 +22,15 @@ class Rows:
     first: int  # the index of its first member among all elements
     rows: Floats
     ports: Indices
-    in_use: dict[str, NDArray[np.bool_]]  # for each entry that some hold out, which do not
+    held: frozenset[str]  # the entries that all hold out of the system
+    in_use: dict[str, NDArray[np.bool_]]  # for each that only some do, which do not
     kernel: Kernel
     name: Callable[[int], str]  # of a member, which need not have an object
+
+    @property
+    def span(self) -> slice:
+        """Its members' indices among all elements."""
+        return slice(self.first, self.first + len(self.rows))
 
     def column(self, name: str) -> Floats:
         """A field's value in every row."""

@@ -7,19 +7,21 @@ A point of a run is one vector: the n unknowns, the n stored quantities, then th
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fluidnet.compiling.memory import Floats, Indices, address_of
 from fluidnet.elements.contract.element import STEADY, STORING, Element
-from fluidnet.solver.linear.sorting import grouped
 from fluidnet.solver.system import kernels, loops
 from fluidnet.solver.system.groups import Rows
 from fluidnet.solver.system.layout import OWN, Entry, Term
+from fluidnet.solver.system.terms import Column, list_terms
 
 CONSERVED = ("mass", "energy")
 _MESH = 600  # loops in a network, from which factoring its matrix costs many solves
+_NONE = np.empty(0, np.int64)
 
 
 class Wire(NamedTuple):
@@ -55,16 +57,15 @@ class System:
         self._number_unknowns()
         self._list_terms(taps, wires, live)  # in a live run, a term of zero may be set later
         self._list_inputs(wires)
-        self._roles = self._list_roles()
+        self._roles: dict[str, tuple[Indices, Indices, Indices]] = {}
         self.modes, self.events, self.watches = map(self._places, ("modes", "events", "watches"))
         self.values = np.zeros(self.length)
         self.ports = self.structure[:-1, loops.PORT_A : loops.PORT_B + 1]  # or -1
-        solved = np.zeros(self.count + 1, bool)  # the last stands for no port
-        solved[self.owners] = True
-        links = solved[self.ports[:, 0]] & solved[self.ports[:, 1]]
-        self.is_mesh = bool(links.sum() - (solved[:-1] & (self.ports[:, 0] < 0)).sum() > _MESH)
+        self.is_mesh = self.count > _MESH and self._count_loops() > _MESH
         joins = (self.inputs, self.lines, self.terms, self.signs)
-        self.loops = loops.Loops(self.calls, self.structure, *joins, self.data, self.values)
+        self.loops = loops.Loops(
+            self.calls, self.structure.view(np.uint32), *joins, self.data, self.values
+        )
         self.set(steady=False, storing=True)
 
     def evaluate(self, x: Floats, time: float) -> bool:
@@ -91,7 +92,9 @@ class System:
 
     def acting_as(self, role: str) -> tuple[Indices, Indices, Indices]:
         """For each number with a role: its element, its place in `data`, and its unknown or -1."""
-        return self._roles.get(role) or tuple(np.empty((3, 0), np.int64))  # type: ignore[return-value]
+        if role not in self._roles:
+            self._roles[role] = self._list_role(role)
+        return self._roles[role]
 
     def unknowns_of(self, elements: Indices, role: str) -> Indices:
         """Each of some elements' one unknown with a role, or -1."""
@@ -123,159 +126,174 @@ class System:
         stand_in = kernels.stand_in(group.layout, self.element(element), row)
         return getattr(stand_in, method)(*kernels.port_states(group.cls, a, b))
 
-    def _list_roles(self) -> dict[str, tuple[Indices, Indices, Indices]]:
-        found = defaultdict(list)
+    @property
+    def kinds_of_total(self) -> list[str]:
+        """For each running total, its equation or its unit."""
+        return [kind for kind, count in self._kinds for _ in range(count)]
+
+    def _list_role(self, role: str) -> tuple[Indices, Indices, Indices]:
+        owners, places, unknowns = [_NONE], [_NONE], [_NONE]
         for group in self.groups:
             for entry in group.layout.acting:
-                owners = self._users(group, entry)
-                places = self.starts[owners] + entry.offset
-                is_unknown = entry.field.role == "unknown"
-                unknowns = self.unknowns[entry.label][owners] if is_unknown else 0 * owners - 1
-                found[entry.field.acts_as].append((owners, places, unknowns))
-        return {role: tuple(np.hstack(parts)) for role, parts in found.items()}
+                if entry.field.acts_as == role and entry.label not in group.held:
+                    owners.append(own := _users(group, entry))
+                    places.append(self.starts[own] + entry.offset)
+                    is_unknown = entry.field.role == "unknown"
+                    unknowns.append(self.unknowns[entry.label][own] if is_unknown else 0 * own - 1)
+        return np.concatenate(owners), np.concatenate(places), np.concatenate(unknowns)
 
     def _lay_out_rows(self) -> None:
-        self.calls = np.zeros((self.count + 1, 4), np.int64)
-        self.structure = np.full((self.count + 1, 7), -1, np.int64)
-        self.starts = np.empty(self.count + 1, np.int64)
+        calls = self.calls = np.empty((self.count + 1, 4), np.int64)
+        structure = self.structure = np.empty((self.count + 1, 7), np.int32)
+        starts = self.starts = np.empty(self.count + 1, np.int64)
+        exposed, base, end = np.empty(self.count, np.int64), address_of(self.data), 0  # addresses
+        structure.fill(-1)
         self._stand_ins = []
-        end = 0
         for group in self.groups:
-            members, width = self._members(group), group.rows.shape[1]
-            begin, end = end, end + group.rows.size
-            self.starts[members] = np.arange(begin, end, width)
-            self.calls[members, loops.KERNEL] = group.kernel.address
-            exposed = self.starts[members] + group.layout.offsets.get(group.cls.exposed, 0)
-            self.structure[members, loops.EXPOSED] = exposed
-            self.structure[members, loops.EXPOSED_SIZE] = group.layout.exposed_size
+            span, layout, begin, end = group.span, group.layout, end, end + group.rows.size
+            starts[span] = np.arange(begin, end, group.rows.shape[1])
+            calls[span, loops.KERNEL], calls[span, loops.EXPOSED_A :] = group.kernel.address, base
+            structure[span, loops.EXPOSED_SIZE] = layout.exposed_size
+            if group.cls.exposed:
+                places = starts[span] + layout.offsets[group.cls.exposed]
+                structure[span, loops.EXPOSED], exposed[span] = places, base + 8 * places
             for port, joined in enumerate(group.ports.T):
-                self.structure[members, loops.PORT_A + port] = joined
-                self.calls[members, loops.EXPOSED_A + port] = self.structure[joined, loops.EXPOSED]
+                structure[span, loops.PORT_A + port] = joined
+                calls[span, loops.EXPOSED_A + port] = exposed[joined]
             if not group.kernel.compiled:
-                for element, start in zip(group.elements, self.starts[members], strict=True):
-                    address = address_of(self.data) + 8 * int(start)
-                    self._stand_ins.append(kernels.stand_in(group.layout, element, address))
-                    kernels.stand_ins[address] = self._stand_ins[-1]
-        self.starts[-1] = end
-        self.calls[:, loops.ROW] = self.structure[:, loops.START] = self.starts
-        self.calls[:, loops.ROW :] = address_of(self.data) + 8 * self.calls[:, loops.ROW :]
+                for element, start in zip(group.elements, starts[span].tolist(), strict=True):
+                    self._stand_ins.append(kernels.stand_in(layout, element, base + 8 * start))
+                    kernels.stand_ins[base + 8 * start] = self._stand_ins[-1]
+        starts[-1], calls[-1] = end, 0
+        structure[:, loops.START], calls[:, loops.ROW] = starts, base + 8 * starts
 
     def _number_unknowns(self) -> None:
         # By name, the index in a point of each element's unknown, equation or total, or -1.
-        self.unknowns: dict[str, Indices] = defaultdict(lambda: np.full(self.count, -1))
-        self.equations: dict[str, Indices] = defaultdict(lambda: np.full(self.count, -1))
-        self.totals: dict[str, Indices] = defaultdict(lambda: np.full(self.count, -1))
+        blank = partial(np.full, self.count, -1, np.int32)
+        self.unknowns: dict[str, Any] = defaultdict(blank)
+        self.equations: dict[str, Any] = defaultdict(blank)
+        self.totals: dict[str, Any] = defaultdict(blank)
         self.blocks: list[tuple[Rows, Entry, Indices, slice]] = []
-        places, size = [np.empty(0, np.int64)], 0
+        places, size = [_NONE], 0
         for group in self.groups:
             for entry in group.layout.unknowns:
-                if len(owners := self._users(group, entry)):
+                if entry.label not in group.held:
+                    owners = _users(group, entry)
+                    chosen = owners if entry.label in group.in_use else group.span
                     block = slice(size, size + len(owners))
                     numbers, size = np.arange(block.start, block.stop), block.stop
-                    self.unknowns[entry.label][owners] = numbers
-                    self.equations[entry.field.equation + entry.suffix][owners] = numbers
+                    self.unknowns[entry.label][chosen] = numbers
+                    self.equations[entry.field.equation + entry.suffix][chosen] = numbers
                     self.blocks.append((group, entry, owners, block))
-                    places.append(self.starts[owners] + entry.offset)
+                    places.append(self.starts[chosen] + entry.offset)
         self.size, self.places = size, np.concatenate(places)
-        self.owners = np.concatenate([np.empty(0, np.int64), *(each[2] for each in self.blocks)])
+        self.owners = np.concatenate([_NONE, *(each[2] for each in self.blocks)])
         self.sources = {name: 2 * size + index for index, name in enumerate(CONSERVED)}
-        self.length, self.kinds_of_total = 2 * size + len(CONSERVED), list(CONSERVED)
+        self.length, self._kinds = 2 * size + len(CONSERVED), [(name, 1) for name in CONSERVED]
         for group in self.groups:
             for equation in group.cls.absorbs:
-                rows = self._new_totals(len(group.rows), equation)
-                self.equations[equation][self._members(group)] = rows
+                self.equations[equation][group.span] = self._new_totals(len(group.rows), equation)
 
     def _new_totals(self, count: int, kind: str) -> Indices:
         self.length += count
-        self.kinds_of_total += [kind] * count
+        self._kinds.append((kind, count))
         return np.arange(self.length - count, self.length)
 
     def _list_terms(self, taps: Sequence[Tap], wires: Sequence[Wire], live: bool) -> None:
-        places, targets, signs, owners = [], [], [], []
-
-        def add(elements: Any, offset: int, rows: Any, sign: float) -> None:
-            owners.append(elements)
-            places.append(self.starts[elements] + offset)
-            targets.append(rows)
-            signs.append(np.full(len(rows), sign))
-
-        add(np.empty(0, np.int64), 0, np.empty(0, np.int64), 0.0)
-        wired = {(self.group_of(wire.elements[0]).first, wire.offset) for wire in wires}
+        wired = {(self.group_of(wire.elements[0]), wire.offset) for wire in wires}
+        columns: dict[Rows, list[Column]] = {group: [] for group in self.groups}
         for group in self.groups:
             for term in group.layout.terms:
-                entry, is_fixed = term.entry, term.entry.field.role == "parameter" and not live
-                if term.kind in ("rate", "stored") and term.equation not in self.equations:
+                entry = term.entry
+                if entry.label in group.held or (
+                    term.kind in ("rate", "stored") and term.equation not in self.equations
+                ):
                     continue
-                elements = self._users(group, entry)
-                if is_fixed and (group.first, entry.offset) not in wired:
-                    elements = elements[self.data[self.starts[elements] + entry.offset] != 0.0]
-                if len(elements):
-                    rows = self._targets(group, term, elements)
-                    if rows.min() < 0:
-                        elements, rows = elements[rows >= 0], rows[rows >= 0]
-                    add(elements, entry.offset, rows, term.sign)
-        for tap in taps:
-            add([tap.element], tap.offset, self.equations[tap.equation][[tap.receiver]], 1.0)
-        owner = np.concatenate(owners)
-        order, self.structure[:, loops.FIRST_TERM] = grouped(owner, self.count)
-        self.terms = np.empty((len(owner), 2), np.uint32)
-        self.terms[:, loops.PLACE] = np.concatenate(places)[order]
-        self.terms[:, loops.TARGET] = np.concatenate(targets)[order]
-        self.signs = np.concatenate(signs)[order]
+                used = group.in_use.get(entry.label)
+                if entry.field.role == "parameter" and not (live or (group, entry.offset) in wired):
+                    given = group.rows[:, entry.offset] != 0.0
+                    if not np.count_nonzero(used := given if used is None else given & used):
+                        continue
+                targets = self._targets(group, term, used)
+                columns[group].append(Column(entry.offset, term.sign, targets))
+        shared: dict[tuple[Rows, int], Any] = {}  # a column serves a tap on each member
+        for element, offset, receiver, equation in taps:
+            group = self.group_of(element)
+            if (group, offset) not in shared or shared[group, offset][element - group.first] >= 0:
+                shared[group, offset] = np.full(len(group.rows), -1, np.int32)
+                columns[group].append(Column(offset, 1.0, shared[group, offset]))
+            shared[group, offset][element - group.first] = self.equations[equation][receiver]
+        listed = [(group.span, own) for group, own in columns.items()]
+        self.terms, self.signs = list_terms(
+            listed, self.starts, self.structure[:, loops.FIRST_TERM]
+        )
 
-    def _targets(self, group: Rows, term: Term, elements: Indices) -> Indices:
-        if term.kind == "source":
-            return np.full(len(elements), self.sources[term.equation])
+    def _targets(self, group: Rows, term: Term, used: Any) -> Any:
+        """Where in `values` a term goes, for each member or for all; -1 if it is not `used`."""
         if term.kind == "total":
-            rows = self._new_totals(len(elements), str(term.entry.field.unit))
-            self.totals[term.equation][elements] = rows
-            return rows
-        if term.port != OWN:
-            elements = group.ports[elements - group.first, term.port]
-        rows = self.equations[term.equation][elements]
-        if term.kind == "stored":
-            return np.where((rows >= 0) & (rows < self.size), rows + self.size, -1)
-        return rows
+            rows, kind = self.totals[term.equation][group.span], str(term.entry.field.unit)
+            count = len(rows) if used is None else int(used.sum())
+            rows[... if used is None else used] = self._new_totals(count, kind)
+        elif term.kind == "source":
+            rows = self.sources[term.equation]
+        else:
+            chosen = group.span if term.port == OWN else group.ports[:, term.port]
+            rows = self.equations[term.equation][chosen]
+        if term.kind == "stored":  # -1 counts as large
+            rows = np.where(rows.view(np.uint32) < self.size, rows + self.size, -1)
+        return rows if used is None else np.where(used, rows, -1)
 
     def _list_inputs(self, wires: Sequence[Wire]) -> None:
         live = [w for w in wires if w.source == "time" or not isinstance(w.source, str)]
         self._settings = [w for w in wires if w.source != "time" and isinstance(w.source, str)]
-        counts = [self.size, *(len(wire.elements) for wire in live)]
         sources = [
             loops.NONE if isinstance(w.source, str) else self.unknowns[w.source[1]][w.source[0]]
             for w in live
         ]
-        places = np.concatenate([self.places, *(self.starts[w.elements] + w.offset for w in live)])
-        unknowns = np.append(np.arange(self.size), np.repeat(np.array(sources, int), counts[1:]))
-        lines = np.repeat([(1.0, 0.0), *((wire.gain, wire.shift) for wire in live)], counts, axis=0)
-        order = np.argsort(places, kind="stable")
-        places, self.lines = places[order], lines[order]
-        firsts = self.structure[:, loops.FIRST_INPUT] = np.searchsorted(places, self.starts)
-        owners = np.repeat(np.arange(self.count), np.diff(firsts))
-        sizes = np.zeros(len(places), np.int64)
-        for group in self.groups:
-            if group.cls.exposed:
-                span = slice(firsts[group.first], firsts[group.first + len(group.rows)])
-                by_offset = np.zeros(group.rows.shape[1], np.int64)
-                by_offset[group.layout.exposing] = group.layout.exposed_size
-                sizes[span] = by_offset[places[span] - self.starts[owners[span]]]
-        self.saved_size = int(sizes.sum())
-        saved = np.where(sizes > 0, sizes.cumsum() - sizes, -1)
-        self.inputs = np.column_stack([places, unknowns[order], saved]).astype(np.uint32)
-        self.wires = live
-        self.follows_time = loops.NONE in sources
+        self.wires, self.follows_time = live, loops.NONE in sources
+        # The unknowns' blocks and then the wires, each a run of like inputs.
+        runs = [(group, entry.offset, len(owners)) for group, entry, owners, _ in self.blocks]
+        runs += [(self.group_of(w.elements[0]), w.offset, len(w.elements)) for w in live]
+        counts = np.array([count for _, _, count in runs], int)
+        sizes = [g.layout.exposed_size * (offset in g.layout.exposing) for g, offset, _ in runs]
+        lines = [(1.0, 0.0)] * len(self.blocks) + [(wire.gain, wire.shift) for wire in live]
+        owners, places, unknowns = self.owners, self.places, np.arange(self.size)
+        if live:
+            owners = np.concatenate([owners, *(w.elements for w in live)])
+            places = np.concatenate([places, *(self.starts[w.elements] + w.offset for w in live)])
+            unknowns = np.append(unknowns, np.repeat(sources, counts[len(self.blocks) :]))
+        order = places.argsort(kind="stable")
+        run = np.arange(len(runs)).repeat(counts)[order]
+        self.lines, saved = np.array(lines).reshape(-1, 2).take(run, 0), np.array(sizes, int)[run]
+        self.inputs, self.saved_size = np.empty((len(run), 3), np.uint32), int(saved.sum())
+        self.inputs[:, loops.PLACE], self.inputs[:, loops.UNKNOWN] = places[order], unknowns[order]
+        self.inputs[:, loops.SAVED] = np.where(saved, saved.cumsum() - saved, loops.NONE)
+        self.structure[:, loops.FIRST_INPUT] = np.bincount(
+            owners + 1, None, self.count + 1
+        ).cumsum()
 
     def _places(self, role: str) -> Indices:
         places = [
-            self.starts[self._members(group)] + entry.offset
+            (self.starts[group.span, None] + [entry.offset for entry in entries]).ravel()
             for group in self.groups
-            for entry in getattr(group.layout, role)
+            if (entries := getattr(group.layout, role))
         ]
-        return np.sort(np.concatenate([np.empty(0, np.int64), *places]))
+        return np.concatenate(places) if places else _NONE
 
-    def _members(self, group: Rows) -> slice:
-        return slice(group.first, group.first + len(group.rows))
+    def _count_loops(self) -> int:
+        """Among the elements that have unknowns: the links between them, less their number."""
+        solved, count = np.zeros(self.count, bool), 0
+        solved[self.owners] = True
+        for group in self.groups:
+            if group.ports.shape[1] == 2:
+                count += int((solved[group.ports[:, 0]] & solved[group.ports[:, 1]]).sum())
+            elif not group.ports.shape[1]:
+                count -= int(solved[group.span].sum())
+        return count
 
-    def _users(self, group: Rows, entry: Entry) -> Indices:
-        used = group.in_use.get(entry.label)
-        return group.first + (np.arange(len(group.rows)) if used is None else used.nonzero()[0])
+
+def _users(group: Rows, entry: Entry) -> Indices:
+    used = group.in_use.get(entry.label)
+    return (
+        np.arange(group.first, group.span.stop) if used is None else group.first + used.nonzero()[0]
+    )
