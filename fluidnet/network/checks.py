@@ -8,7 +8,8 @@ from fluidnet.elements.fluid.paths import Path
 from fluidnet.elements.thermal.conductors import HeatPath
 from fluidnet.elements.thermal.nodes import Boundary, Node
 from fluidnet.errors import ModelError, listing
-from fluidnet.network.topology import Mask, Topology, sparse_pattern
+from fluidnet.network.graphs import competing_rows
+from fluidnet.network.topology import Mask, Topology
 
 
 def check_structure(topology: Topology) -> None:
@@ -107,8 +108,6 @@ def _check_counts(topology: Topology, gives: Mask) -> None:
     by_law = topology.involving("flow")
     if (by_law | ~paths).all():
         return  # each flow has its own equation, and pressure references were checked
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
     own, each = np.flatnonzero(by_law | gives), np.flatnonzero(paths)
     rows, columns = [own], [own]
     for end, name in ((topology.a, "a"), (topology.b, "b")):
@@ -116,18 +115,9 @@ def _check_counts(topology: Topology, gives: Mask) -> None:
         feels = free[topology.involving(name)[free]]
         rows += [end[free], feels]
         columns += [free, end[feels]]
-    shape = (topology.count, topology.count)
-    pattern = sparse_pattern(np.concatenate(rows), np.concatenate(columns), shape)
-    column_of = maximum_bipartite_matching(pattern, perm_type="column")
-    spare = np.flatnonzero((paths | lumps) & (column_of < 0))
-    if not len(spare):
+    culprits = competing_rows(np.concatenate(rows), np.concatenate(columns), paths | lumps).tolist()
+    if not culprits:
         return
-    # The equations that compete for the same unknowns lie on alternating paths from a spare one.
-    row_of = {int(column): row for row, column in enumerate(column_of) if column >= 0}
-    culprits = [int(spare[0])]
-    for row in culprits:
-        reached = pattern.indices[pattern.indptr[row] : pattern.indptr[row + 1]]
-        culprits += [row_of[int(c)] for c in reached if row_of[int(c)] not in culprits]
     near = {end for row in culprits if paths[row] for end in (topology.a[row], topology.b[row])}
     raise ModelError(
         f"{listing(topology.names(np.array(culprits)))}: a pressure or a flow is fixed twice "

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fluidnet.compiling.memory import Floats, Indices
 from fluidnet.network.batches.members import Members
+from fluidnet.network.graphs import connected_parts
 
 Mask = NDArray[np.bool_]
 
@@ -76,10 +77,7 @@ class Topology:
         if not edges.any():
             return np.arange(self.count)
         if (key := edges.tobytes()) not in self._parts:
-            from scipy.sparse.csgraph import connected_components
-
-            graph = sparse_pattern(self.a[edges], self.b[edges], (self.count, self.count))
-            self._parts[key] = connected_components(graph, directed=False)[1].astype(np.int64)
+            self._parts[key] = connected_parts(self.a[edges], self.b[edges], self.count)
         return self._parts[key]
 
     def adrift(self, edges: Mask, members: Mask, anchors: Mask) -> list[Indices]:
@@ -99,10 +97,3 @@ class Topology:
 
     def names(self, chosen: Any) -> list[str]:
         return [self.element(number).name for number in np.arange(self.count)[chosen].tolist()]
-
-
-def sparse_pattern(rows: Indices, columns: Indices, shape: tuple[int, int]) -> Any:
-    from scipy.sparse import csr_array
-
-    where = (rows.astype(np.int32), columns.astype(np.int32))
-    return csr_array((np.ones(len(rows)), where), shape=shape)

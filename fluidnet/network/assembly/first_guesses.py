@@ -12,7 +12,7 @@ from fluidnet.elements.fluid.reach import Reach
 from fluidnet.elements.valves.self_acting_valves import Regulator
 from fluidnet.errors import ModelError
 from fluidnet.expressions import at_start
-from fluidnet.network.topology import Mask, Topology, sparse_pattern
+from fluidnet.network.topology import Mask, Topology
 from fluidnet.properties.burned.gas import BurnedGas
 from fluidnet.properties.state import DENSITY, ENTHALPY, PRESSURE
 from fluidnet.solver.newton.newton import Newton
@@ -77,10 +77,12 @@ def guess_junctions(topology: Topology, newton: Newton, x: Floats, time: float) 
 
 def _upstream(topology: Topology, known: Indices) -> Indices:
     """For each lump, the nearest known one from which paths are drawn toward it; else under 0."""
+    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
     paths = topology.of(Path)
-    graph = sparse_pattern(topology.a[paths], topology.b[paths], (topology.count, topology.count))
+    ends = topology.a[paths].astype(np.int32), topology.b[paths].astype(np.int32)
+    graph = csr_array((np.ones(len(ends[0])), ends), shape=(topology.count, topology.count))
     return dijkstra(graph, indices=known, return_predecessors=True, min_only=True)[2]  # type: ignore[no-any-return]
 
 
