@@ -41,8 +41,17 @@ class Group(Rows):
         """Write the rows into some room of their size."""
         self._row = [0.0] * self.shape[1]  # what all have in common
         self._columns: list[tuple[int, Any]] = []
+        shared, varied, offsets = (
+            self.attributes.shared,
+            self.attributes.varied,
+            self.layout.offsets,
+        )
         for name, field in self.layout.filled:
-            self._fill(name, field)
+            value = shared[name] if name in shared else getattr(self.cls, name)
+            if type(value) is float and field.plain and name not in varied:
+                self._row[offsets[name]] = value
+            else:
+                self._fill(name, field)
         self.rows = room.reshape(self.shape)
         self.rows[:] = self._row
         while self._columns:
@@ -78,8 +87,6 @@ class Group(Rows):
             self._kept.append(distinct)
             addresses = {key: _address(value) for key, value in distinct.items()}
             self._put(offset, list(map(addresses.__getitem__, map(id, values))))
-        elif len(values) == 1 and type(values[0]) is float:
-            self._row[offset] = values[0]
         else:
             self._put(offset, values)
 

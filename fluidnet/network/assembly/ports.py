@@ -1,7 +1,8 @@
 """Numbers a network's elements, and finds the number of what each port was given."""
 
+from contextlib import suppress
 from itertools import chain, count
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,14 @@ _KINDS = {
 }
 _JOINERS = "A path joins two lumps, a conductor two nodes, and a Tie a lump and then a node."
 _FOR_A_VOLUME = "To stand for a fixed pressure, use a very large Volume of gas."
+_FEW_SEARCHES = 6  # of a list, which together cost as much as making a dict of it
 
 
 class Numbers:
     """Each element's number, by the element or by a glimpse of it."""
 
     def __init__(self, catalog: Catalog) -> None:
-        self._catalog, self._count = catalog, 0
+        self._catalog, self._count, self._searches = catalog, 0, 0
         self._objects: dict[Any, int] = {}
         self._unlisted: list[Members] = []  # with ports, so that few are ever looked up
         self.firsts: dict[Batch, int] = {}  # of the batches that are one group
@@ -71,6 +73,11 @@ class Numbers:
             is_own = not exact or batch.made.get(member) is element
             return self.firsts[batch] + member if is_own else None
         for group in [x for x in self._unlisted if x.kind is type(element)]:
+            if self._searches < _FEW_SEARCHES:
+                self._searches += 1
+                with suppress(ValueError):
+                    self._objects[element] = group.first + group.elements.index(element)
+                continue
             self._unlisted.remove(group)
             self._objects.update(zip(group.elements, count(group.first)))
         return self._objects.get(element)
@@ -86,11 +93,12 @@ def join_ports(topology: Topology, numbers: Numbers) -> None:
             if isinstance(elements, Batch):
                 for port, ends in enumerate(elements.ends):
                     ports[:, port] = _of_ends(elements, ends, numbers)
-                members, elements = list(elements.made), list(elements.made.values())
-            else:
-                members = slice(None)  # type: ignore[assignment]
-            if elements:
-                ports[members] = _of_objects(elements, width, numbers)
+            objects, owns = group.objects
+            if objects:
+                members = (
+                    list(elements.made)[: len(objects)] if isinstance(elements, Batch) else ...
+                )
+                ports[members] = _of_objects(objects, owns, width, numbers)
         for port, wanted in enumerate(group.cls.port_types):
             if wanted not in allowed:
                 allowed[wanted] = np.repeat(
@@ -109,9 +117,9 @@ def join_ports(topology: Topology, numbers: Numbers) -> None:
             topology.changed((group.cls, *group.cls.port_types))
 
 
-def _of_objects(elements: list[Element], width: int, numbers: Numbers) -> Indices:
-    given = list(chain.from_iterable(map(attrgetter("joined"), elements)))
-    return numbers.of_ports(given, lambda index: elements[index // width]).reshape(-1, width)
+def _of_objects(objects: list[Element], owns: list[Any], width: int, numbers: Numbers) -> Indices:
+    given = list(chain.from_iterable(map(itemgetter("joined"), owns)))
+    return numbers.of_ports(given, lambda index: objects[index // width]).reshape(-1, width)
 
 
 def _of_ends(batch: Batch, ends: Ends, numbers: Numbers) -> Indices:

@@ -131,9 +131,10 @@ class Attributes:
     def _put(self, key: str, values: list[Any]) -> None:
         first, last = values[0], values[-1]
         if type(first) is type(last) is float:
-            is_shared = False
-            with suppress(ValueError):  # arrays cannot be compared
+            try:
                 is_shared = first == last and values.count(first) == self.count
+            except ValueError:  # arrays cannot be compared
+                is_shared = False
             if not is_shared and set(map(type, values)) == {float}:
                 self.varied[key] = np.fromiter(values, float, self.count)
                 return

@@ -42,7 +42,7 @@ class Members:
     def _gather(self) -> tuple[Attributes, Any]:
         batch = self.elements if isinstance(self.elements, Batch) else None
         objects = self.elements if batch is None else list(batch.made.values())
-        owns = list(map(vars, objects))
+        owns = [element.__dict__ for element in objects]
         if batch is None:
             attributes = Attributes.gather(self.kind, owns)
         elif owns:

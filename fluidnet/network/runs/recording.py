@@ -363,7 +363,8 @@ class Recording:
         system, size = self.system, self.system.size
         x, totals = point[:size], point[2 * size :]
         if self.chosen is None:
-            self._modes.append(self.last[2])
+            if len(modes := self.last[2]):
+                self._modes.append(modes)
             self._rows.append(x, totals)
         else:
             picks = self._picks
