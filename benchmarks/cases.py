@@ -1,10 +1,12 @@
 """The benchmark cases on fluidnet, through its public names and with its default settings.
 
-Each function builds a network and returns a function that solves it and gives its answers.
+Each function builds a network and returns a function that solves it and gives its answers. Those
+whose names end in `_arrays` build the same network with `add_array`.
 """
 
 import math
 
+import numpy as np
 from peers.constants import BLOWDOWN, CHAIN, GRID, HAMMER, PLATE, grid_edges
 
 import fluidnet as fn
@@ -45,6 +47,27 @@ def chain(count):
     return solve
 
 
+def chain_arrays(count):
+    case, net = CHAIN, fn.Network()
+    gas = {"fluid": fn.IdealGas(gas_constant=case.gas_constant, gamma=case.gamma), "T": case.T}
+    supply = net.add(fn.Plenum("supply", P=case.supply, **gas))
+    ambient = net.add(fn.Plenum("ambient", P=case.ambient, **gas))
+    P = np.linspace(case.supply, case.ambient, count + 2)[1:-1]
+    volume = net.add_array(fn.Volume, "volume", volume=case.volume, P=P, **gas)
+    wall = net.add_array(fn.Node, "wall", shape=count, T=case.T, capacity=case.capacity)
+    net.add_array(fn.Tie, "tie", volume, wall, area=1.0, coefficient=case.conductance)
+    hole = {"diameter": case.diameter, "cd": case.cd}
+    net.add_array(fn.Orifice, "orifice", volume[:-1], volume[1:], **hole)
+    net.add(fn.Orifice("inlet", supply, volume[0], **hole))
+    net.add(fn.Orifice("outlet", volume[-1], ambient, **hole))
+
+    def solve():
+        solve.result = net.simulate(case.until)
+        return solve.result.final["volume.P"][[0, 9]]
+
+    return solve
+
+
 def grid(side):
     case, net = GRID, fn.Network()
     water = fn.Liquid(density=case.density, viscosity=case.viscosity, specific_heat=4182.0)
@@ -60,6 +83,27 @@ def grid(side):
     def solve():
         solve.result = net.steady()
         return [sum(solve.result.final[f"pipe0_{b}.flow"] for b in (1, side))]
+
+    return solve
+
+
+def grid_arrays(side):
+    case, net = GRID, fn.Network()
+    water = fn.Liquid(density=case.density, viscosity=case.viscosity, specific_heat=4182.0)
+    net.add(fn.Plenum("high", fluid=water, P=case.high, T=case.T))
+    net.add(fn.Plenum("low", fluid=water, P=case.low, T=case.T))
+    junction = net.add_array(fn.Junction, "junction", shape=side * side - 2, fluid=water)
+    sizes = {"length": case.length, "diameter": case.diameter, "roughness": case.roughness}
+    a, b = np.array(grid_edges(side)).T - 1  # the two corners are no junctions
+    first, last = a < 0, b == len(junction)
+    inner = ~first & ~last
+    net.add_array(fn.Pipe, "inlet", "high", junction[b[first]], **sizes)
+    net.add_array(fn.Pipe, "pipe", junction[a[inner]], junction[b[inner]], **sizes)
+    net.add_array(fn.Pipe, "outlet", junction[a[last]], "low", **sizes)
+
+    def solve():
+        solve.result = net.steady()
+        return [solve.result.final["inlet.flow"].sum()]
 
     return solve
 
@@ -82,6 +126,24 @@ def plate(side, **output):
         final = solve.result.final
         # Every row of the plate is the same.
         return [sum(final[f"node{i}.T"] for i in range(side)) / side]
+
+    return solve
+
+
+def plate_arrays(side, **output):
+    case, net = PLATE, fn.Network()
+    area, conductance = 1 / side**2, case.conductivity * case.thickness
+    capacity = case.density * case.specific_heat * case.thickness * area
+    edge, sink = net.add(fn.Boundary("edge", T=case.edge)), net.add(fn.Boundary("sky", T=case.sink))
+    node = net.add_array(fn.Node, "node", shape=(side, side), T=case.T, capacity=capacity)
+    net.add_array(fn.Radiation, "glow", node, sink, area=area, emissivity=case.emissivity)
+    net.add_array(fn.Conductor, "hot", edge, node[:, 0], conductance=2 * conductance)
+    net.add_array(fn.Conductor, "along", node[:, :-1], node[:, 1:], conductance=conductance)
+    net.add_array(fn.Conductor, "across", node[:-1], node[1:], conductance=conductance)
+
+    def solve():
+        solve.result = net.simulate(case.until, **output)
+        return [solve.result.final["node.T"].mean()]
 
     return solve
 

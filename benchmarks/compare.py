@@ -21,6 +21,9 @@ ROWS = [
     ("plate", 30, "SciPy, by hand", "by_hand.plate", 1e-4, 1),
     ("plate", 100, "SciPy, by hand", "by_hand.plate", 1e-4, 1),
     ("grid", 100, "SciPy, by hand", "by_hand.grid", 1e-3, 1),
+    ("chain_arrays", 1000, "SciPy, by hand", "by_hand.chain", 1e-4, 1),
+    ("plate_arrays", 100, "SciPy, by hand", "by_hand.plate", 1e-4, 1),
+    ("grid_arrays", 100, "SciPy, by hand", "by_hand.grid", 1e-3, 1),
     ("chain", 10, "Cantera", "packages.cantera", 1e-4, 0.5),
     ("chain", 1000, "Cantera", "packages.cantera", 1e-4, 10),
     ("grid", 10, "pandapipes", "packages.pandapipes", 1e-3, 2),
@@ -78,7 +81,7 @@ def compare(python, row, repeats):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", help="blowdown, chain, grid, hammer or plate")
+    parser.add_argument("cases", nargs="*", help=", ".join(sorted({row[0] for row in ROWS})))
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--peers", type=Path, default=HERE.parent / ".venv-peers")
     options = parser.parse_args()

@@ -9,6 +9,7 @@ import numpy as np
 
 from fluidnet.compiling.memory import Indices
 from fluidnet.elements.contract.element import Element
+from fluidnet.elements.fluid.standard_flows import TakesStandardFlow
 from fluidnet.network.batches.batch import Batch, Ends
 from fluidnet.network.batches.members import Members
 from fluidnet.network.catalog import Catalog
@@ -111,10 +112,16 @@ def join_ports(topology: Topology, numbers: Numbers) -> None:
             member = int(loops.argmax())
             end = topology.element(ports[member, 0])
             raise group.elements[member].error(f"both its ends are {end.name}. Change one.")
-        if group.cls.connect is not Element.connect:
+        if _must_connect(group):
             for element, ends in zip(group.elements, ports.tolist(), strict=True):
                 element.connect(*map(topology.element, ends))
             topology.changed((group.cls, *group.cls.port_types))
+
+
+def _must_connect(group: Members) -> bool:
+    if group.cls.connect is TakesStandardFlow.connect:  # there may be thousands, as demands
+        return bool(group.attributes.numbers("given_in_moles").any())
+    return group.cls.connect is not Element.connect
 
 
 def _of_objects(objects: list[Element], owns: list[Any], width: int, numbers: Numbers) -> Indices:
