@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, wraps
 from typing import Any, ClassVar, TypeVar
 
+from fluidnet.caching import jobs
 from fluidnet.compiling import closure, jit
 from fluidnet.compiling.shapes import (
     ENTRY,
@@ -69,6 +70,7 @@ class Struct:
         for name, method in cls.methods.items():
             if method.role == "native" and jit.ENABLED:
                 setattr(cls, name, _caller(cls, method))
+                jobs.expect(_addresses, cls)
 
     def __new__(cls: Any, *arguments: Any, **keywords: Any) -> Any:
         self, block = object.__new__(cls), bytearray(8 * cls.words)

@@ -55,7 +55,7 @@ def _blocks(starts: Indices, rows: Indices) -> Indices:
     return labels
 
 
-@compiled("void(N, N, N, N, N, N, N, N)", "the matrix's blocks")
+@compiled("void(N, N, N, N, N, N, N, N)", "the matrix's blocks", always=True)
 def _label(
     starts: Any, rows: Any, labels: Any, met: Any, lowest: Any, at: Any, path: Any, waiting: Any
 ) -> None:
@@ -83,7 +83,7 @@ def _label(
                 at[i] += 1
 
 
-@compiled("void(N, N, N, N, N, N, U, U, U, U, U, U)", "the matrix's graph")
+@compiled("void(N, N, N, N, N, N, U, U, U, U, U, U)", "the matrix's graph", always=True)
 def _join(
     starts: Any, rows: Any, columns: Any, spans: Any, by_row: Any, blocks: Any, slots: Any,
     firsts: Any, neighbors: Any, in_row: Any, in_column: Any, diagonal: Any,

@@ -31,7 +31,7 @@ def sparsest_order(graph: Graph) -> Indices:
         room *= 4
 
 
-@compiled("b1(U, i4[::1], i4[:, ::1], N)", "the matrix's order")
+@compiled("b1(U, i4[::1], i4[:, ::1], N)", "the matrix's order", always=True)
 def _order(starts: Any, lists: Any, table: Any, order: Any) -> bool:
     """Returns False if the lists have too little room."""
     at, length, cliques, weight = table[_AT], table[_LENGTH], table[_CLIQUES], table[_WEIGHT]

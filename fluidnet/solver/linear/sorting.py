@@ -23,7 +23,7 @@ def pattern(rows: Any, columns: Any, width: int) -> tuple[Any, Any, Any]:
     return starts, found[: starts[-1]], where
 
 
-@compiled("void(U, N, N)", "the sort")
+@compiled("void(U, N, N)", "the sort", always=True)
 def _count(keys: Any, starts: Any, order: Any) -> None:
     for k in range(len(keys)):
         starts[keys[k] + 2] += 1
@@ -34,7 +34,7 @@ def _count(keys: Any, starts: Any, order: Any) -> None:
         starts[keys[k] + 1] += 1
 
 
-@compiled("void(U, N, N, N, U, U, U)", "the pattern")
+@compiled("void(U, N, N, N, U, U, U)", "the pattern", always=True)
 def _merge(
     rows: Any, order: Any, spans: Any, places: Any, starts: Any, found: Any, where: Any
 ) -> None:
