@@ -5,6 +5,7 @@
 
 import math
 
+from fluidnet.correlations.blending import quadrature
 from fluidnet.properties.state import State
 
 LOWEST_PRESSURE, HIGHEST_PRESSURE = 0.001, 0.9  # Cooper's range, over the critical pressure
@@ -51,7 +52,13 @@ def suppression(enhanced: float, liquid_reynolds: float) -> float:
 def zuber(liquid: State, vapor: State, gravity: float) -> float:
     """The critical flux of a saturated pool on a large heater, by Zuber (1959)."""
     lift = liquid.surface_tension * gravity * (liquid.density - vapor.density)
-    return math.pi / 24.0 * (vapor.h - liquid.h) * math.sqrt(vapor.density) * lift**0.25
+    return (
+        math.pi
+        / 24.0
+        * (vapor.h - liquid.h)
+        * math.sqrt(vapor.density)
+        * math.sqrt(math.sqrt(lift))
+    )
 
 
 def ivey_morris(liquid: State, vapor: State, subcooling: float) -> float:
@@ -95,7 +102,7 @@ def breen_westwater(
 
     `hot` is the vapor at the wall. Fitted to level cylinders, and independent of size when large.
     """
-    superheat, latent = math.hypot(hot.T - vapor.T, 0.05), vapor.h - liquid.h
+    superheat, latent = quadrature(hot.T - vapor.T, 0.05), vapor.h - liquid.h
     density = 2.0 / (1.0 / vapor.density + 1.0 / hot.density)
     conductivity = 0.5 * (vapor.conductivity + hot.conductivity)
     viscosity = 0.5 * (vapor.viscosity + hot.viscosity)
@@ -103,7 +110,7 @@ def breen_westwater(
     wavelength = 2.0 * math.pi * math.sqrt(liquid.surface_tension / weight)
     heat = (latent + 0.34 * (hot.h - vapor.h)) ** 2 / latent
     group = conductivity**3 * density * weight * heat / (viscosity * superheat * wavelength)
-    return (0.59 + 0.069 * wavelength / diameter) * group**0.25
+    return (0.59 + 0.069 * wavelength / diameter) * math.sqrt(math.sqrt(group))
 
 
 def miropolskii(quality: float, density_ratio: float) -> float:

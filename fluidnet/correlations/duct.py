@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from fluidnet.compiling.memory import pointer
-from fluidnet.correlations.blending import ramp
+from fluidnet.correlations.blending import quadrature, ramp
 from fluidnet.properties.base import CONDENSES_BELOW
 from fluidnet.properties.state import State, at_enthalpy, expand
 
@@ -120,7 +120,7 @@ def section(like: State, P: float, flux: float) -> Section:
     softness = (omega - 1.0) / (omega + 7.0)
     swell, cooling = math.log(growth), math.log(moving.T / rest.T)
     room = 1.0 - swell / (0.203 + 0.19 * softness)  # about 1 - (flux / choked flux)^2
-    root = math.sqrt(0.5 * (room + math.hypot(room, 0.01)))
+    root = math.sqrt(0.5 * (room + quadrature(room, 0.01)))
     further = 1.0 / (1.0 - (0.585 + 0.15 * softness) * (1.0 - root))
     whole = further * swell
     density = rest.density * math.exp(-whole)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fluidnet.compiling.memory import pointer
 from fluidnet.correlations import boiling, condensation, forced, natural
-from fluidnet.correlations.blending import ramp
+from fluidnet.correlations.blending import quadrature, ramp
 from fluidnet.correlations.critical_flux import groeneveld
 from fluidnet.correlations.phases import Phases, gas_of, phases_of
 from fluidnet.properties.base import MOLAR_MASS
@@ -48,7 +48,7 @@ class Transfer(NamedTuple):
     regime: int
     reynolds: float
     prandtl: float
-    reduced_pressure: float  # of the species that boils or condenses
+    reduced_pressure: float  # of the species that boils or condenses; 0 if none does
 
 
 class Bulk(NamedTuple):
@@ -101,8 +101,9 @@ def heat_transfer(fluid: State, wall_T: float, surface: Surface) -> Transfer:
 def _blend(first: Transfer, second: Transfer, share: float) -> Transfer:
     """A mean of two, named for the one that carries more of the heat."""
     a, b = (1.0 - share) * first.coefficient, share * second.coefficient
-    main = first if a >= b else second
-    return Transfer(a + b, main.regime, main.reynolds, main.prandtl, main.reduced_pressure)
+    main, other = (first, second) if a >= b else (second, first)
+    reduced = main.reduced_pressure if main.reduced_pressure else other.reduced_pressure
+    return Transfer(a + b, main.regime, main.reynolds, main.prandtl, reduced)
 
 
 def _one_phase(
@@ -125,11 +126,11 @@ def _one_phase(
     viscosity = 0.5 * (bulk.viscosity + wall.viscosity)
     conductivity = 0.5 * (bulk.conductivity + wall.conductivity)
     Pr = specific_heat * viscosity / conductivity
-    buoyancy = surface.gravity * abs(expansion) * math.hypot(difference, 1e-3)
+    buoyancy = surface.gravity * abs(expansion) * quadrature(difference, 1e-3)
     Ra = buoyancy * surface.length**3 * Pr / (viscosity * volume) ** 2
-    free = natural.any_wall(Ra) * conductivity / surface.length
+    free_cubed = natural.any_wall_cubed(Ra) * (conductivity / surface.length) ** 3
     if surface.diameter == 0.0:
-        return Transfer(free, NATURAL, 0.0, Pr, 0.0)
+        return Transfer(free_cubed ** (1 / 3), NATURAL, 0.0, Pr, 0.0)
     Re = surface.mass_flux * surface.diameter / bulk.viscosity
     Pr = bulk.specific_heat * bulk.viscosity / bulk.conductivity
     nusselt = forced.developing_duct(Re, Pr, surface.start, surface.end)
@@ -139,8 +140,9 @@ def _one_phase(
         wall.viscosity / bulk.viscosity,
         specific_heat / bulk.specific_heat,
     )
-    regime = NATURAL if free > driven else LAMINAR if Re < forced.LAMINAR_BELOW else TURBULENT
-    return Transfer((free**3 + driven**3) ** (1 / 3), regime, Re, Pr, 0.0)
+    flowing = LAMINAR if Re < forced.LAMINAR_BELOW else TURBULENT
+    regime = NATURAL if free_cubed > driven**3 else flowing
+    return Transfer((free_cubed + driven**3) ** (1 / 3), regime, Re, Pr, 0.0)
 
 
 def _by_phase(fluid: State, wall_T: float, surface: Surface, phases: Phases) -> Transfer:
@@ -261,7 +263,7 @@ def boiling_curve(
     bubbles = bulk.kept * boiling.cooper(superheat, reduced, molar_mass)
     if surface.branch == NUCLEATE_BRANCH and superheat > peak:
         bubbles *= (peak / superheat) ** 2  # a straight line, where a cube would run away
-    flux = math.hypot(bulk.coefficient * (superheat + bulk.subcooling), bubbles)
+    flux = quadrature(bulk.coefficient * (superheat + bulk.subcooling), bubbles)
     most = max(critical, film)
     if surface.branch == NUCLEATE_BRANCH or (superheat <= peak and flux <= most):
         return flux, NUCLEATE
@@ -324,4 +326,4 @@ def _film(liquid: State, vapor: State, hot: State, x: float, surface: Surface) -
     # The pool's law is for a film under bulk liquid. Lying along the bottom of a tube, that covers
     # about the square root of its share of the volume.
     core = still * (1.0 - x) / math.sqrt(1.0 + x * (ratio - 1.0))
-    return math.hypot(core, nusselt * vapor.conductivity / surface.diameter)
+    return quadrature(core, nusselt * vapor.conductivity / surface.diameter)

@@ -44,7 +44,9 @@ def fountain_reach(momentum: float, buoyancy: float, depth: float) -> float:
     Both fluxes are over the surrounding density, in m^4/s^2 and m^4/s^3. For a round pipe, half
     gets to 2.46 radii times the Froude number.
     """
-    spent = depth * depth * max(buoyancy, 0.0) / (_FOUNTAIN**2 * momentum**1.5 + 1e-30)
+    spent = (
+        depth * depth * max(buoyancy, 0.0) / (_FOUNTAIN**2 * momentum * math.sqrt(momentum) + 1e-30)
+    )
     return 1.0 / (1.0 + min(spent, 1e6) ** 3)
 
 

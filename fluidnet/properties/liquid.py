@@ -94,9 +94,10 @@ def _density(fluid: int, P: float, T: float) -> tuple[float, float, float]:
     return density + gain, slope - 2.0 * gain * speed_slope / speed, speed
 
 
-def _temperature(fluid: int, P: float, h: float) -> float:
+def _temperature(fluid: int, P: float, h: float, guess: float) -> float:
     """Solve h = (the integral of specific heat) + P / density, by Newton's method in a bracket."""
-    T, low, high, block = 300.0, -math.inf, math.inf, pointer(fluid)
+    T = guess if 1.0 < guess < 1e4 else 300.0
+    low, high, block = -math.inf, math.inf, pointer(fluid)
     if (
         is_constant(block[_DENSITY])
         and is_constant(block[_SOUND_SPEED])
@@ -135,7 +136,7 @@ def liquid(fluid: int, request: int, buffer: int) -> float:
         return 1.0
     P, T, outside = p[at.FIRST], p[at.SECOND], -math.inf
     if request == at.BY_ENTHALPY:
-        T = _temperature(fluid, P, p[at.SECOND])
+        T = _temperature(fluid, P, p[at.SECOND], p[at.TEMPERATURE])
     elif request == at.BY_QUALITY:
         T = _boiling_point(block[_VAPOR_PRESSURE], P)
         if not 1.0 < T < 4999.0:

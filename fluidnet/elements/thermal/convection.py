@@ -76,7 +76,8 @@ class Convection(Correlation):
         surface = self.surface_on(regimes.WHOLE_CURVE)
         found = regimes.heat_transfer(fluid, wall.T, surface)
         coefficient, self.off_curve = found.coefficient, -1.0
-        if not self.in_time and self.branch != regimes.WHOLE_CURVE and wall.T > fluid.T:
+        may_boil = wall.T > fluid.T and found.reduced_pressure > 0.0
+        if may_boil and not self.in_time and self.branch != regimes.WHOLE_CURVE:
             branch = self.surface_on(self.branch)
             coefficient = regimes.heat_transfer(fluid, wall.T, branch).coefficient
             self.off_curve = abs(coefficient / found.coefficient - 1.0) - 1e-9

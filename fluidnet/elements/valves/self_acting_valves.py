@@ -48,6 +48,7 @@ class SelfActing(Valve):
         # Well on its seat, it is shut whatever it could pass, and so needs no expansion.
         least = _SEEPS * self.cd * self.open_area * math.sqrt(a.density * small)
         seated = excess < 0.0 and excess * least < -flow * max(scale - band, 0.0)
+        seated = seated or least * drop < -abs(flow) * small  # or pressed onto it from behind
         full = 0.0 if seated else self.flow_at(a, b, max(drop, small))
         closing = excess * full
         if excess < 0.0 and self.holds_outlet:

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+_SLIGHT = 0.15  # with A and B below this, a gas is near enough to ideal for Newton's method alone
+
 
 def coefficients(
     reduced_pressure: float, reduced_temperature: float, acentric: float
@@ -25,6 +27,14 @@ def coefficients(
 def compressibility(A: float, B: float, dense: bool) -> float:
     """The least or the greatest root of Z^3 - Z^2 + (A - B - B^2) Z - A B that is above B."""
     linear = A - B - B * B
+    if not dense and abs(A) < _SLIGHT and abs(B) < _SLIGHT:
+        Z = 1 + B - A
+        for _ in range(8):
+            step = _newton_step(Z, linear, A * B)
+            Z -= step
+            if abs(step) < 1e-8:
+                break
+        return Z
     p, q = (linear - 1 / 3) / 3, (linear / 3 - A * B - 2 / 27) / 2
     spread = q * q + p**3
     if spread > 0:
@@ -35,8 +45,12 @@ def compressibility(A: float, B: float, dense: bool) -> float:
         least = 1 / 3 + 2 * math.sqrt(-p) * math.cos(angle + 2 * math.pi / 3)
         Z = least if dense and least > B else Z
     for _ in range(2):  # Cardano's formula loses digits of a liquid's small root
-        Z -= (((Z - 1) * Z + linear) * Z - A * B) / ((3 * Z - 2) * Z + linear)
+        Z -= _newton_step(Z, linear, A * B)
     return Z
+
+
+def _newton_step(Z: float, linear: float, constant: float) -> float:
+    return (((Z - 1) * Z + linear) * Z - constant) / ((3 * Z - 2) * Z + linear)
 
 
 def log_fugacity(A: float, B: float, pull: float, size: float) -> float:

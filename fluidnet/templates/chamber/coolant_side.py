@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from fluidnet.compiling.memory import Pointer
 from fluidnet.correlations import forced, friction
 from fluidnet.elements.contract.fields import derived, output, parameter, setting, watch
 from fluidnet.elements.fluid.paths import Path
@@ -88,6 +89,7 @@ class Channels(Path):
 
     velocity: float = output("m/s")
     mach: float = output("")
+    last_stream: Pointer = output(size=7)  # with its arguments, which nothing downstream changes
     choking: float = watch(
         "the coolant choked, so the pressure upstream does not depend on that downstream"
     )
@@ -97,30 +99,40 @@ class Channels(Path):
 
     def balance(self, flow: float, a: State, b: State) -> float:
         source, sink = (a, b) if flow >= 0.0 else (b, a)
-        k = _exponent(source)
-        most = math.sqrt(k * source.P * source.density * (2.0 / (k + 1.0)) ** ((k + 1) / (k - 1)))
-        flux = abs(flow) / self.flow_area
-        density = _moving_density(source, k, min(flux, most))
+        flux, known = abs(flow) / self.flow_area, self.last_stream
+        asked = (source.P, source.h, source.density, flux)
+        if asked != (known[0], known[1], known[2], known[3]):
+            known[0], known[1], known[2], known[3] = asked
+            known[4], known[5], known[6] = _stream(source, flux)
+        most, density, warmer = known[4], known[5], known[6]
         self.velocity = flow / (self.flow_area * density)
-        warmer = (source.density / density) ** min(k - 1.0, 1.0)  # total over static temperature
         self.mach = abs(self.velocity) / source.sound_speed * math.sqrt(warmer)
         # The entropy that a loss makes at the static state costs more pressure at the total one.
         density *= density / (source.density * warmer)
         heated = at_enthalpy(sink, source.P, sink.h).density
         swelling = min(math.log(source.density / heated), 1.0) if heated < source.density else 0.0
         drive = (a.P - b.P) if flow >= 0.0 else (b.P - a.P)
-        self.choking = -1.0
-        if drive > 1e-3 * source.P * self.length / self.diameter:
+        lost, self.choking = self.loss(flux, density, source.viscosity, swelling), -1.0
+        # A loss grows at least in proportion to the flux.
+        may_choke = flux >= most or drive * flux >= lost * most
+        if may_choke and drive > 1e-3 * source.P * self.length / self.diameter:
             choked = self.loss(most, density, source.viscosity, swelling)
             self.choking, drive = drive - choked, min(drive, choked)
-        surplus = drive - self.loss(flux, density, source.viscosity, swelling)
-        return surplus if flow >= 0.0 else -surplus
+        return drive - lost if flow >= 0.0 else lost - drive
 
     def loss(self, flux: float, density: float, viscosity: float, swelling: float) -> float:
         """The fall in total pressure: by friction, and by swelling as it is heated (Rayleigh)."""
         size = self.diameter
         drag = friction.darcy_times_reynolds(flux * size / viscosity, self.roughness / size)
         return (drag * viscosity * self.length / size**2 + swelling * flux) * 0.5 * flux / density
+
+
+def _stream(rest: State, flux: float) -> tuple[float, float, float]:
+    """The flux that would choke, the moving density, and the total temperature over the static."""
+    k = _exponent(rest)
+    most = math.sqrt(k * rest.P * rest.density * (2.0 / (k + 1.0)) ** ((k + 1) / (k - 1)))
+    density = _moving_density(rest, k, min(flux, most))
+    return most, density, (rest.density / density) ** min(k - 1.0, 1.0)
 
 
 def _exponent(rest: State) -> float:
@@ -145,8 +157,8 @@ def _moving_density(rest: State, k: float, flux: float) -> float:
         cooled = 1.0 - 0.5 * (k - 1.0) * ratio
         density = rest.density * cooled ** (1.0 / (k - 1.0))
         step = (flux / density - speed) / (1.0 - ratio / cooled)
-        if step <= 1e-14 * speed:
-            break
+        if step <= 1e-8 * speed:  # the next would be rounding
+            return flux / (speed + step) if step > 0.0 else density
         speed += step
     return density
 

@@ -111,7 +111,8 @@ def _departure(p: Pointer, T: float, x: float) -> tuple[float, float]:
     pull = x * x * root1 * warm1 + y * y * root2 * warm2 + cross * (root1 * warm2 + root2 * warm1)
     # No fog forms. The attraction levels off just short of where the gas's root would vanish.
     most = 0.23 + 2.0 * B + 100.0 * max(B - _CRITICAL_B, 0.0) ** 2
-    kept = (1.0 + (A / most) ** 16) ** (-1 / 16)
+    leveling = 1.0 + (A / most) ** 16
+    kept = leveling ** (-1 / 16) if leveling > 1.0 else 1.0
     Z = compressibility(kept * A, B, False)
     crowding = math.log1p(B / Z) / B if B != 0.0 else 1.0 / Z
     return Z, GAS_CONSTANT * T * (Z - 1.0 - kept * pull * crowding)

@@ -77,10 +77,12 @@ class Gas(Element):
     def check(self) -> None:
         self.table = self.mixture
 
-    def expose(self, s: GasState, depth: float, outflow: float) -> None:
+    def expose(self, T: float, vapor: float, depth: float, outflow: float) -> GasState:
         p = self.place
-        p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8] = s
+        if T != p[0] or vapor != p[1]:  # most of its inputs leave them as they are
+            p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8] = gas_state(self.table, T, vapor)
         p[9], p[10] = depth, outflow
+        return read_place(p).state
 
 
 class FarGas(Gas):
@@ -105,7 +107,7 @@ class FarGas(Gas):
         self.vapor = min(max(self.given_vapor, 0.0), 1.0) - self.vapor_lag
         self.warming = self.temperature_lag / self.response
         self.wetting = self.vapor_lag / self.response
-        self.expose(gas_state(self.table, math.exp(self.level), self.vapor), 1.0, 0.0)
+        self.expose(math.exp(self.level), self.vapor, 1.0, 0.0)
 
 
 class GasShell(Gas):
@@ -143,8 +145,11 @@ class GasShell(Gas):
 
     def equations(self) -> None:
         far = self.far_temperature
-        s = gas_state(self.table, far * math.exp(self.warmth), self.far_vapor + self.excess)
-        self.expose(s, self.depth, self.typical_flow * math.sqrt(self.area) * self.loss)
+        T, outflow = (
+            far * math.exp(self.warmth),
+            self.typical_flow * math.sqrt(self.area) * self.loss,
+        )
+        s = self.expose(T, self.far_vapor + self.excess, self.depth, outflow)
         self.radius = self.radius_at(self.depth)
         cubes = self.radius_at(self.outer) ** 3 - self.radius_at(self.inner) ** 3
         mass = self.mass = s.density * 4.0 / 3.0 * math.pi * cubes

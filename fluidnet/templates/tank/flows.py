@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 from fluidnet.correlations import stirring
-from fluidnet.correlations.blending import ramp
+from fluidnet.correlations.blending import quadrature, ramp
 from fluidnet.elements.contract.fields import FLOW, derived, inherited, unknown
 from fluidnet.elements.fluid.paths import Path
 from fluidnet.properties.mixtures.species import species_state
@@ -78,7 +78,7 @@ class LiquidRise(Inner):
         k = self.conductivity
         k = 0.5 * (a.conductivity + b.conductivity) if math.isnan(k) else k
         if self.eddy_speed > 0.0:
-            stability = self.gravity * math.hypot(expansion * excess / cp, _EVEN) / spacing
+            stability = self.gravity * quadrature(expansion * excess / cp, _EVEN) / spacing
             speed += self.stirred(a, k, stability, spacing)
         mixing = self.floor(1.0).section * (density * speed + k / (cp * spacing))
         heat = self.carried_heat + mixing * excess
@@ -143,7 +143,12 @@ class Bubbles(Inner):
 
     def equations(self, a: State, b: State) -> None:
         P = self.boiling_pressure(a.P)
-        liquid, vapor = at_quality(a, P, 0.0), at_quality(a, P, 1.0)
+        liquid = at_quality(a, P, 0.0)
+        if self.current == 0.0 and a.h <= liquid.h:
+            self.imbalance = self.from_wall
+            self.move_propellant(0.0)
+            return
+        vapor = at_quality(a, P, 1.0)
         mass = a.density * (self.floor(1.0).volume - self.floor(0.0).volume)
         latent = vapor.h - liquid.h
         flashing = mass * rising((a.h - liquid.h) / latent, 2e-4) / self.flash_time
@@ -163,15 +168,17 @@ class Rain(Inner):
         fog = min(1.0 - a.quality, a.fractions[place])
         if self.highest_pressure > 0.0:
             fog *= ramp(a.P * a.fractions[place] / self.highest_pressure, 1.0, 0.9)
-            # The drops are as warm as the gas, or at their boiling point.
-            drops = at_quality(b, self.boiling_pressure(a.P), 0.0)
-            if a.T < drops.T:
-                drops = saturated_at(species_state(a, place), a.T, 0.0)
-        else:
-            drops = at_temperature(species_state(a, place), a.P, a.T)
         falling = self.from_wall + mass * rising(fog, 1e-3) / _SETTLING
         self.imbalance = self.headroom() * falling - self.current
-        self.move_propellant(self.current * drops.h)
+        self.move_propellant(self.current * self.drops(a).h if self.current else 0.0)
+
+    def drops(self, gas: State) -> State:
+        """They are as warm as the gas, or at their boiling point."""
+        pure = species_state(gas, int(self.propellant_place))
+        if self.highest_pressure == 0.0:
+            return at_temperature(pure, gas.P, gas.T)
+        boiling = at_quality(pure, self.boiling_pressure(gas.P), 0.0)
+        return saturated_at(pure, gas.T, 0.0) if gas.T < boiling.T else boiling
 
 
 class Spill(Inner):

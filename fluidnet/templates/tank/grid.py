@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fluidnet.compiling.memory import Floats, pointer
+from fluidnet.compiling.memory import Floats, Pointer, pointer
 from fluidnet.correlations.blending import ramp
 from fluidnet.elements.contract.element import GRAVITY, Element
 from fluidnet.elements.contract.fields import derived
@@ -30,7 +30,8 @@ _GAS_PINCH = 0.7  # how much thinner than the mean the gas layers are at both en
 _INTERVALS = 400
 _LEAST_GRAVITY = 1e-6  # m/s^2; the laws of pools have no limit at zero
 
-_VOLUME, _LIQUID_ROWS, _TABLE, _CUTS = range(4)
+_VOLUME, _LIQUID_ROWS, _TABLE, _KEPT, _CUTS = range(5)
+_KEPT_SIZE = 6  # a liquid's volume, and the Level that it gives
 
 
 class Level(NamedTuple):
@@ -51,7 +52,8 @@ def pack(shape: Shape, liquid_rows: int, gas_rows: int) -> Floats:
     place = np.linspace(-1.0, 1.0, _INTERVALS + 1)
     rows = shape.at(shape.volume * (0.5 + 0.5 * place * np.sqrt(2 - place**2)))
     rows = np.vstack([2 * rows[0] - rows[1], rows, 2 * rows[-1] - rows[-2]])
-    return np.concatenate([[shape.volume, liquid_rows, _CUTS + len(cuts)], cuts, rows.ravel()])
+    head = [shape.volume, liquid_rows, _CUTS + len(cuts), _CUTS + len(cuts) + rows.size]
+    return np.concatenate([head, cuts, rows.ravel(), np.full(2 * _KEPT_SIZE * len(cuts), math.nan)])
 
 
 def gas_cuts(count: int) -> Floats:
@@ -71,7 +73,23 @@ def _depths(count: int) -> Floats:
 
 
 def level(grid: float, boundary: float, liquid: float) -> Level:
-    """The bottom of a row, given the liquid's volume."""
+    """The bottom of a row, given the liquid's volume.
+
+    Every element of the row asks, and a Jacobian goes back and forth between two volumes. So the
+    last two answers are kept.
+    """
+    start = int(grid) + 8 * (int(pointer(grid)[_KEPT]) + 2 * _KEPT_SIZE * int(boundary))
+    newer, older = pointer(start), pointer(start + 8 * _KEPT_SIZE)
+    kept = older if older[0] == liquid else newer
+    if kept[0] != liquid:
+        _keep_level(grid, boundary, liquid, newer)
+    return Level(kept[1], kept[2], kept[3], kept[4], kept[5])
+
+
+def _keep_level(grid: float, boundary: float, liquid: float, kept: Pointer) -> None:
+    for place in range(_KEPT_SIZE):
+        kept[_KEPT_SIZE + place] = kept[place]
+    kept[0] = liquid
     numbers = pointer(grid)
     whole, count, cut = numbers[_VOLUME], numbers[_LIQUID_ROWS], numbers[_CUTS + int(boundary)]
     liquid = min(max(liquid, 1e-3 * RESIDUE * whole), (1.0 - 1e-6) * whole)
@@ -89,8 +107,9 @@ def level(grid: float, boundary: float, liquid: float) -> Level:
     place = 0.5 * _INTERVALS * (1.0 + math.sqrt(share) - math.sqrt(1.0 - share))
     index = min(int(place), _INTERVALS - 1)
     first, along = grid + 8.0 * (numbers[_TABLE] + 4 * index), place - index
-    height, area = _spline(first, along), _spline(first + 8.0, along)
-    return Level(volume, height, area, _spline(first + 16.0, along), _spline(first + 24.0, along))
+    kept[1] = volume
+    for column in range(4):
+        kept[2 + column] = _spline(first + 8.0 * column, along)
 
 
 def _spline(address: float, t: float) -> float:

@@ -210,20 +210,15 @@ class DryWall(Stirred, WallTie):
         # The film's properties are scaled from the layer's as those of a dilute gas.
         warmer = 0.5 + 0.5 * wall.T / gas.T
         Ra = natural.rayleigh(gas, gas.T - wall.T, length, gravity) * warmer**-4.45
-        conductivity = gas.conductivity * warmer**0.75
+        conductivity = gas.conductivity * math.sqrt(warmer * math.sqrt(warmer))
         overhead = max(self.floor(0.0).section - self.floor(1.0).section, 0.0) / area
         facing = self.side_convection + overhead * (self.ceiling_convection - self.side_convection)
         inflow = max(self.jet_flow, 0.0) / (_FLOWING * gas.viscosity * self.diameter)
-        free = (
-            (1.0 + facing * inflow * inflow)
-            / (1.0 + inflow * inflow)
-            * natural.any_wall(Ra)
-            * conductivity
-            / length
-        )
+        per_nusselt = (1.0 + facing * inflow**2) / (1.0 + inflow**2) * conductivity / length
+        free_cubed = per_nusselt**3 * natural.any_wall_cubed(Ra)
         draft = self.draft(gas.density, 0.5 * (self.floor(0.0).height + self.floor(1.0).height))
-        blown = stirring.swept_wall(gas, draft, self.diameter)
-        self.coefficient = self.factor * (free**3 + blown**3) ** (1.0 / 3.0)
+        blown = stirring.swept_wall(gas, draft, self.diameter) if draft else 0.0
+        self.coefficient = self.factor * (free_cubed + blown**3) ** (1.0 / 3.0)
         flux, condensing = self.coefficient * (gas.T - wall.T), 0.0
         share = self.vapor_share(gas, int(self.propellant_place)) if self.highest_pressure else 0.0
         if share * gas.P > self.lowest_pressure:
