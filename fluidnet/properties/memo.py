@@ -12,7 +12,7 @@ from fluidnet.compiling.memory import Pointer, pointer
 from fluidnet.properties import state as at
 from fluidnet.properties.base import FOR_EXPANSION, MEMO
 
-_ENTRIES, _ENTRY_SIZE = 1024, 40  # they stay in the second cache, beside the tables in use
+_ENTRIES, _ENTRY_SIZE = 512, 40  # they stay in the second cache, beside the tables in use
 _TABLE = np.full(_ENTRIES * _ENTRY_SIZE, math.nan)
 ADDRESS = _TABLE.ctypes.data
 _SKIPPED = at.FIRST - at.FLUID  # no answer changes the fluid or its fractions

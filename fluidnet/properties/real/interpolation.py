@@ -121,11 +121,15 @@ def isobar_at(table: Pointer, x: float) -> Isobar:
     """For any x, even one that is no number."""
     lowest, highest = _row(table, 0)[0], _row(table, int(table[layout.ROW_COUNT]) - 1)[0]
     inside_x = min(x, highest) if x > lowest else lowest
-    row = int(table[int(table[layout.ROW_BUCKETS] + (inside_x - lowest) * table[layout.ROW_SCALE])])
-    while _row(table, row + 1)[0] < inside_x:
-        row += 1
+    row = int(table[layout.LAST_ROW])
+    if not _row(table, row)[0] < inside_x <= _row(table, row + 1)[0]:
+        bucket = (inside_x - lowest) * table[layout.ROW_SCALE]
+        row = int(table[int(table[layout.ROW_BUCKETS] + bucket)])
+        while _row(table, row + 1)[0] < inside_x:
+            row += 1
+        table[layout.LAST_ROW] = row
     a, b = _row(table, row), _row(table, row + 1)
-    w = _weights(b[0] - a[0], (inside_x - a[0]) / (b[0] - a[0]))
+    w = _weights(b[0] - a[0], (inside_x - a[0]) * (1.0 / (b[0] - a[0])))
     cold = _between(w, a, b, 2)
     return Isobar(x, inside_x, row, w, cold[0], cold[1])
 
@@ -134,10 +138,16 @@ def column_at(table: Pointer, bar: Isobar, h: float) -> int:
     """The column at the left of the cell that holds an enthalpy, or of the nearest cell."""
     columns = _item(table, layout.COLUMNS, 1, 0)
     warmth = _warmth(table, bar, h)
-    bucket = math.sqrt(warmth) * table[layout.COLUMN_SCALE]
-    column = int(table[int(table[layout.COLUMN_BUCKETS] + bucket)])
-    while columns[column + 1] < warmth:
-        column += 1
+    last = (
+        layout.LAST_WARM_COLUMN if h > table[layout.CRITICAL_ENTHALPY] else layout.LAST_COLD_COLUMN
+    )
+    column = int(table[last])
+    if not columns[column] < warmth <= columns[column + 1]:
+        bucket = math.sqrt(warmth) * table[layout.COLUMN_SCALE]
+        column = int(table[int(table[layout.COLUMN_BUCKETS] + bucket)])
+        while columns[column + 1] < warmth:
+            column += 1
+        table[last] = column
     return column
 
 

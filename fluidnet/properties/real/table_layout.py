@@ -28,6 +28,10 @@ from fluidnet.properties.base import HEADER_SIZE
     GUESS_SCALE,  # points per unit of (critical temperature / T)
     LOG_COLDEST,  # ln T at the first bucket
     TEMPERATURE_SCALE,  # buckets per unit of ln T
+    # Where the last look-ups fell. Trying those first lets the processor run ahead of the search.
+    LAST_ROW,
+    LAST_COLD_COLUMN,
+    LAST_WARM_COLUMN,  # above the critical enthalpy
     # The offsets of the arrays:
     ROW_BUCKETS,  # the index of a row at or below each bucket
     COLUMN_BUCKETS,
@@ -38,7 +42,7 @@ from fluidnet.properties.base import HEADER_SIZE
     SATURATION,  # liquid and vapor enthalpy, each with its slope per point; surface tension
     GUESSES,  # x on the saturation line
     ARRAYS,  # where they start
-) = range(HEADER_SIZE, HEADER_SIZE + 28)
+) = range(HEADER_SIZE, HEADER_SIZE + 31)
 
 ROW_SIZE, NODE_SIZE, SATURATION_SIZE = 6, 12, 5
 BUCKET_COUNT, SATURATION_COUNT, GUESS_COUNT, TEMPERATURE_COUNT = 2048, 800, 1024, 256

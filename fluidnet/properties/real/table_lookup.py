@@ -119,6 +119,8 @@ def describe(p: Pointer, P: float, h: float, dome: Dome, first: Phase, second: P
     """Write a state, but for `outside`, from its one phase given twice or its liquid and vapor."""
     volume, cp = 1.0 / first.density, 1.0 / first.T_by_h
     expansion, by_h = -first.log_density_by_h * cp, -first.log_density_by_h * volume
+    # dh = dP / density at constant entropy.
+    compressibility = first.log_density_by_x * (1.0 / P) * first.density + first.log_density_by_h
     if dome.liquid < h < dome.vapor:
         latent, vapor_volume = dome.vapor - dome.liquid, 1.0 / second.density
         quality = (h - dome.liquid) / latent
@@ -135,17 +137,14 @@ def describe(p: Pointer, P: float, h: float, dome: Dome, first: Phase, second: P
         cp = wet * cp + quality / second.T_by_h
         expansion = wet * expansion - quality * second.log_density_by_h / second.T_by_h
         p[at.SURFACE_TENSION] = dome.surface_tension
+        # The liquid's is the larger only where the dome is narrower than the tables' error.
+        compressibility = max(-(by_x / (P * volume) + by_h) / volume, compressibility)
     else:
-        by_x = -first.log_density_by_x * volume
         quality = 1.0 if h >= dome.vapor else 0.0
         p[at.TEMPERATURE], p[at.DENSITY] = first.T, first.density
         p[at.VISCOSITY], p[at.CONDUCTIVITY] = first.viscosity, first.conductivity
         p[at.SURFACE_TENSION] = 0.0
-    # dh = dP / density at constant entropy. The floors matter only far outside the range, and
-    # where the dome is narrower than the tables' error.
-    compressibility = -(by_x / (P * volume) + by_h) / volume
-    floor = first.log_density_by_x * first.density / P + first.log_density_by_h
-    p[at.SOUND_SPEED] = 1.0 / math.sqrt(max(compressibility, floor, 1e-10))
+    p[at.SOUND_SPEED] = 1.0 / math.sqrt(max(compressibility, 1e-10))  # even far outside the range
     p[at.PRESSURE], p[at.ENTHALPY], p[at.QUALITY] = P, h, quality
     p[at.SPECIFIC_HEAT], p[at.EXPANSION] = cp, expansion
     p[VOLUME_SLOPE], p[MARGIN] = by_h, min(h - dome.liquid, dome.vapor - h)
