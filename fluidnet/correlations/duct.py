@@ -12,12 +12,14 @@ from typing import NamedTuple
 from fluidnet.compiling.memory import pointer
 from fluidnet.correlations.blending import quadrature, ramp
 from fluidnet.properties.base import CONDENSES_BELOW
+from fluidnet.properties.mixtures.species import for_density
 from fluidnet.properties.state import State, at_enthalpy, expand
 
 # Gauss and Legendre's eight points on (0, 1) are these and their mirror images.
 _POINTS = (0.01985507175123188, 0.10166676129318664, 0.2372337950418355, 0.4082826787521751)
 _WEIGHTS = (0.05061426814518813, 0.11119051722668724, 0.15685332293894363, 0.181341891689181)
 _STIFF = 1e-3  # a fluid whose density changes by less than this share is incompressible
+_SURELY_SOFT = 3.0 * _STIFF  # a change by the speed of sound that needs no closer look
 _DEEPEST = 0.45  # of the pressure; any flow chokes before its velocity head is that large
 
 
@@ -57,15 +59,21 @@ def passage(upstream: State, back: float, flux: float, exit_loss: float) -> Pass
         return Passage(
             density, exit_loss * head, density, flux / density / upstream.sound_speed, 0.0
         )
-    # One look a little below the lowest static pressure tells whether the density changes at all.
     low = min(back, inlet)
     depth = min(1.1 * head, 0.9 * low)
-    lowest = at_enthalpy(upstream, low - depth, upstream.h - depth / density)
+    stiffness = density * upstream.sound_speed**2
+    is_soft = upstream.quality > 0.0 and (upstream.quality < 1.0 or stiffness < 2.0 * inlet)
+    if is_soft and inlet - low + depth > _SURELY_SOFT * stiffness:
+        return _compressible(upstream, False, back, flux, exit_loss)
+    # One look a little below the lowest static pressure tells whether the density changes at all.
+    lowest = for_density(upstream, low - depth, upstream.h - depth / density)
     change = abs(lowest.density / density - 1.0)
     mean = 0.5 * (density + lowest.density)
     if change <= _STIFF and not _changes_phase(upstream, lowest):
         return Passage(mean, exit_loss * head, mean, flux / mean / lowest.sound_speed, 0.0)
-    full = _compressible(upstream, lowest, back, flux, exit_loss)
+    # Liquid chokes as it starts to flash, before its density shows it.
+    barely = _changes_phase(upstream, lowest) and lowest.density > 0.3 * density
+    full = _compressible(upstream, barely, back, flux, exit_loss)
     share = ramp(change, _STIFF, 2.0 * _STIFF)
     mean += share * (full.effective - mean)
     # Just as a liquid's passage turns compressible, its exit loss must not jump.
@@ -74,12 +82,10 @@ def passage(upstream: State, back: float, flux: float, exit_loss: float) -> Pass
 
 
 def _compressible(
-    upstream: State, lowest: State, back: float, flux: float, exit_loss: float
+    upstream: State, barely: bool, back: float, flux: float, exit_loss: float
 ) -> Passage:
     inlet, outlet, choked = upstream.P, back, 0.0
     last = section(upstream, min(back, inlet), flux)
-    # Liquid chokes as it starts to flash, before its density shows it.
-    barely = _changes_phase(upstream, lowest) and lowest.density > 0.3 * upstream.density
     if flux > 0.0 and (last.may_choke or barely or exit_loss > 0.0):
         outlet, choked = _outlet_pressure(upstream, inlet, back, flux, exit_loss)
         if outlet > back:
@@ -109,11 +115,11 @@ def section(like: State, P: float, flux: float) -> Section:
     a closed form whose constants are matched to a perfect gas's area-Mach relation, and to the
     choking point of Leung's omega law for a flashing mixture.
     """
-    rest = like if P == like.P else at_enthalpy(like, P, like.h)
+    rest = like if P == like.P else for_density(like, P, like.h)
     depth = min(0.5 * flux * flux / (rest.density * P), _DEEPEST)
     if depth < 1e-12:
         return Section(rest.density, rest.density, rest.sound_speed, False)
-    moving = at_enthalpy(like, P * (1.0 - depth), like.h - depth * P / rest.density)
+    moving = for_density(rest, P * (1.0 - depth), like.h - depth * P / rest.density)
     # More growth than this means a flux past choking, as when a moving column starts to cavitate.
     growth = min(max(rest.density / moving.density, 1.0), 1.5)
     omega = (growth - 1.0) * (1.0 - depth) / depth

@@ -31,7 +31,8 @@ def moving(rest: State, flux: float) -> Stream:
     least = (velocity / rest.sound_speed) ** 2
     if least < _SLOW or rest.quality == 0.0:
         return Stream(rest.P - 0.5 * flux * velocity, rest.T, velocity, math.sqrt(least), k)
-    half, square, thinning = 0.5 * (k - 1.0), min(least, 1.0), 0.0
+    half, thinning = 0.5 * (k - 1.0), 0.0
+    square = min(least * (1.0 + 0.5 * (k + 1.0) * least), 1.0)  # never above the answer
     for _ in range(30):
         # Newton's method, on the logarithm of the flux. `thinning` is that of the density.
         thinning = 0.5 * square if abs(half) < 1e-10 else 0.5 * math.log1p(half * square) / half

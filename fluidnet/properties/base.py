@@ -34,6 +34,10 @@ PARTIAL_PRESSURE, GAS_BY_TEMPERATURE, LIQUID_BY_TEMPERATURE = 5, 6, 7
 # 1, or of its liquid, if it is 0.
 ONE_PHASE = 10
 
+# A mixture answers this as BY_ENTHALPY, but may keep its species' states from up to 1e-4 of the
+# temperature away. T, the density and the quality are then good to the square of that.
+FOR_DENSITY = 11
+
 # A real fluid's short answer to BY_SATURATION_TEMPERATURE. It has only PRESSURE, SURFACE_TENSION,
 # d ln(P) / dT, and the dew point less the bubble point.
 SATURATION_LINE = 9

@@ -2,6 +2,7 @@
 
 import math
 
+from fluidnet.compiling.memory import Pointer
 from fluidnet.correlations.blending import ramp
 from fluidnet.correlations.duct import never_flashes
 from fluidnet.correlations.streams import moving
@@ -65,6 +66,7 @@ class Reach(PlainPipe):
     static_temperature_in_b: float = output("K", report=False)
     mach_in_b: float = output("", report=False)
     velocity_in_b: float = output("m/s", report=False)
+    last_stream: Pointer = output(size=4)  # the arguments that gave those
 
     def column_density(self, a: State, b: State) -> float:
         density = b.density + self.share_a * (a.density - b.density)
@@ -94,9 +96,12 @@ class Reach(PlainPipe):
 
     def pressure_loss(self, flow: float, a: State, b: State) -> float:
         P_a, P_b, area = self.pressure_b + self.pressure_drop, self.pressure_b, self.flow_area()
-        stream = moving(with_pressure(b, P_b), flow / area)
-        self.static_pressure_in_b, self.static_temperature_in_b = stream.P, stream.T
-        self.mach_in_b, self.velocity_in_b = stream.mach, stream.velocity
+        asked, known = (P_b, b.h, b.density, flow / area), self.last_stream
+        if asked != (known[0], known[1], known[2], known[3]):
+            known[0], known[1], known[2], known[3] = asked
+            stream = moving(with_pressure(b, P_b), flow / area)
+            self.static_pressure_in_b, self.static_temperature_in_b = stream.P, stream.T
+            self.mach_in_b, self.velocity_in_b = stream.mach, stream.velocity
         forward = flow >= 0.0
         behind = self.share_a if forward else 1.0 - self.share_a
         entrance_loss = self.entrance_loss if behind == 0.0 else 0.0
@@ -107,7 +112,7 @@ class Reach(PlainPipe):
             unheated = at_enthalpy(upstream, P_b if forward else P_a, upstream.h)
             swelling = 1.0 / downstream.density - 1.0 / unheated.density
             flux = min(abs(self.velocity) * unheated.density, 2.0 * abs(flow) / area)
-            extra = 0.5 * flux * flux * swelling * b.T / stream.T
+            extra = 0.5 * flux * flux * swelling * b.T / self.static_temperature_in_b
             # Vapor that runs into liquid would regain more than it lost, and drive itself.
             loss += math.copysign(1.0, flow) * max(extra, -0.5 * abs(loss))
         return loss

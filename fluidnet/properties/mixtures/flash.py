@@ -28,7 +28,7 @@ GAS, LIQUID = 0, 22  # where its two states start
     RECORD,  # the address of its constants in the mixture's block
     MEMBER,  # and its number there
 ) = range(44, 59)
-_LONG, _ROUGH = 1e-7, 1e-5  # a change of temperature, over T; and its error, over itself
+_ROUGH = 1e-5  # the error in a change of temperature that is not the last, over that change
 
 
 def _liquid_per_gas(rows: Pointer, count: int) -> float:
@@ -121,11 +121,14 @@ def enthalpy(rows: Pointer, count: int, P: float, warming: float) -> tuple[float
     return h, cp
 
 
-def warming_to(rows: Pointer, count: int, P: float, T: float, h: float, most: float) -> float:
+def warming_to(
+    rows: Pointer, count: int, P: float, T: float, h: float, most: float, close: float
+) -> float:
     """The change of temperature, up to `most`, that gives h, with the species divided to suit.
 
     They must start divided for no change. A nearly pure fluid's h leaps at its boiling point,
-    so the answer is a lever rule between the ends of a bracket.
+    so the answer is a lever rule between the ends of a bracket. A change of more than `close` is
+    not the last, and need not be exact.
     """
     found, cp = enthalpy(rows, count, P, 0.0)
     near, near_error = 0.0, found - h
@@ -154,8 +157,7 @@ def warming_to(rows: Pointer, count: int, P: float, T: float, h: float, most: fl
         else:
             far, far_error, far_weight, near_weight = trial, error, error, near_weight * halving
         moved_near = is_near
-        # After a long step the species are looked up again, so it need not be exact.
-        slack = _ROUGH * abs(trial) if abs(trial) > _LONG * T else 1e-15 * T
+        slack = _ROUGH * abs(trial) if abs(trial) > close else 1e-15 * T
         if not abs(error) > cp * slack:
             return trial
         if abs(far - near) < 1e-15 * T or not abs(error) > 1e-13 * cp * T:

@@ -1,8 +1,14 @@
 """One species of a mixture, for compiled code. A pure fluid is its own species 0."""
 
 from fluidnet.compiling.memory import address_of, call, pointer, scratch
-from fluidnet.properties.base import MOLAR_MASS, PARTIAL_PRESSURE, SPECIES, SPECIES_COUNT
-from fluidnet.properties.state import FIRST, State, write_state
+from fluidnet.properties.base import (
+    FOR_DENSITY,
+    MOLAR_MASS,
+    PARTIAL_PRESSURE,
+    SPECIES,
+    SPECIES_COUNT,
+)
+from fluidnet.properties.state import BY_ENTHALPY, FIRST, State, answer, write_state
 
 
 def species_state(s: State, index: int) -> State:
@@ -13,6 +19,11 @@ def species_state(s: State, index: int) -> State:
     return State(
         s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8], s[9], s[10], s[11], fluid, pure
     )
+
+
+def for_density(like: State, P: float, h: float) -> State:
+    """As `at_enthalpy`, for its T, density and quality. A mixture finds those sooner."""
+    return answer(like, FOR_DENSITY if pointer(like.fluid)[SPECIES_COUNT] else BY_ENTHALPY, P, h)
 
 
 def _moles(s: State, index: int) -> float:

@@ -21,6 +21,7 @@ from fluidnet.properties import memo, state as at
 from fluidnet.properties.base import (
     CONDENSES_BELOW,
     EXPANDER,
+    FOR_DENSITY,
     FOR_EXPANSION,
     GAS_BY_TEMPERATURE,
     GLIDE,
@@ -43,8 +44,44 @@ from fluidnet.properties.real.table_lookup import rough_saturation
 # A species' vapor pressure goes on past its critical point, and is infinite at 1 + this times Tc.
 _DISSOLVES = 0.5
 _TRACE = 1e-10
+_LOOSE = 1e-4  # of T: the last step toward a state that is FOR_DENSITY
 _DAMP = 0.7  # the share of saturation from which the liquids' states are needed
 _DRY = 0.25  # and that below which rough vapor pressures serve, even for a blend with a glide
+
+
+def _stays_gas(row: Pointer, T: float) -> bool:
+    return bool(T > (1.0 + 0.999 * _DISSOLVES) * pointer(row[GAS + at.FLUID])[CONDENSES_BELOW])
+
+
+def _guess_shares(rows: Pointer, count: int, T: float, quality: float) -> None:
+    """Divide the species as in a state of that quality: exactly, if only one can change phase."""
+    gas = changing = 0.0
+    for index in range(count):
+        row = pointer(rows[index])
+        if _stays_gas(row, T):
+            gas += row[flash.MASS]
+        elif row[flash.MOLES] > 0.0:
+            changing += row[flash.MASS]
+    share = 1.0
+    if 0.0 <= quality < 1.0 and changing > 0.0:
+        share = min(max((quality - gas) / changing, 0.0), 1.0)
+    for index in range(count):
+        row = pointer(rows[index])
+        row[flash.SHARE] = 1.0 if _stays_gas(row, T) else share
+
+
+def _unsettled(rows: Pointer, count: int, T: float, loosely: bool) -> bool:
+    """Whether some species' share of gas has moved from that for which it was saturated."""
+    for index in range(count):
+        row = pointer(rows[index])
+        moved, glide = (
+            abs(row[flash.SHARE] - row[flash.ASKED_SHARE]),
+            row[flash.DEW] - row[flash.BUBBLE],
+        )
+        harmless = loosely and 0.0 < abs(glide) * moved < 0.1 * _LOOSE**2 * T
+        if row[flash.VAPOR_PRESSURE] < math.inf and moved >= 1e-6 and not harmless:
+            return True
+    return False
 
 
 def _saturate(row: Pointer, P: float, T: float, roughly: bool) -> None:
@@ -55,7 +92,7 @@ def _saturate(row: Pointer, P: float, T: float, roughly: bool) -> None:
     row[flash.PRESSURE_RATIO] = row[flash.RATIO_SLOPE] = 0.0
     row[flash.VAPOR_PRESSURE] = math.inf
     critical = species[CONDENSES_BELOW]
-    if critical == math.inf or T > (1.0 + 0.999 * _DISSOLVES) * critical:
+    if critical == math.inf or _stays_gas(row, T):
         return
     if T >= critical:
         guesses, excess = int(species[layout.GUESSES]), T / critical - 1.0
@@ -143,19 +180,18 @@ def _solve(p: Pointer, rows: Pointer, count: int, request: int) -> None:
         T = max(target, 1e-3)
     elif not 1.0 < T < 1e4:
         T = 200.0
+    _guess_shares(rows, count, T, p[at.QUALITY])
     warming, last, reach = 0.0, 0.0, 0.4
+    loosely = request == FOR_DENSITY and P <= dense.THIN
     for tries in range(100):
         T += warming
         # Slopes leave out how a dense gas's hold on its vapors changes, so its steps fall short.
         close = 1e-11 if _look_up(rows, count, P, T) and tries < 30 else 2e-8
+        close = _LOOSE if loosely else close
         if request != at.BY_TEMPERATURE:
-            warming = flash.warming_to(rows, count, P, T, target, reach * T)
-        moved = 0.0
-        for index in range(count):
-            row = pointer(rows[index])
-            if row[flash.VAPOR_PRESSURE] < math.inf:
-                moved = max(moved, abs(row[flash.SHARE] - row[flash.ASKED_SHARE]))
-        if (abs(warming) < close * T and (moved < 1e-6 or tries > 30)) or T + warming < 1e-4:
+            warming = flash.warming_to(rows, count, P, T, target, reach * T, close * T)
+        settled = tries > 30 or not _unsettled(rows, count, T, loosely)
+        if (abs(warming) < close * T and settled) or T + warming < 1e-4:
             break
         # Steps that swing back and forth are cut, as by bisection.
         if tries > 2 and warming * last < 0.0 and abs(warming) > 0.5 * abs(last):
@@ -177,7 +213,7 @@ def _counted(fraction: float) -> float:
     return max(fraction - _TRACE * max(1.0 - 1e6 * fraction, 0.0), 0.0)
 
 
-def _fill_rows(fluid: int, shares: Pointer, space: int, rows: Pointer, quality: float) -> int:
+def _fill_rows(fluid: int, shares: Pointer, space: int, rows: Pointer) -> int:
     """Start a row for each member that is present, and return their count."""
     block, count = pointer(fluid), 0
     for member in range(int(block[places.MEMBER_COUNT])):
@@ -194,7 +230,6 @@ def _fill_rows(fluid: int, shares: Pointer, space: int, rows: Pointer, quality: 
             row[flash.MASS], row[flash.RECORD], row[flash.MEMBER] = mass, address, member
             if pointer(species)[CONDENSES_BELOW] < math.inf:
                 row[flash.MOLES] = mass / pointer(species)[MOLAR_MASS]
-            row[flash.SHARE] = quality if 0.0 <= quality <= 1.0 else 1.0
             count += 1
     return count
 
@@ -248,6 +283,7 @@ def mixed(fluid: int, request: int, buffer: int) -> float:
     if pure and request == ONE_PHASE:
         request, p[at.FIRST], p[at.SECOND] = at.BY_QUALITY, p[at.PRESSURE], p[at.FIRST]
     if pure:
+        request = at.BY_ENTHALPY if request == FOR_DENSITY else request
         species, own = block[SPECIES + main], p[at.FLUID]
         p[at.FLUID] = species
         answer = call(pointer(species)[0], int(species), request, buffer)
@@ -279,7 +315,7 @@ def _answer(fluid: int, request: int, p: Pointer, total: float) -> None:
     shares[0] = 1.0
     for index in range(listed):
         shares[index] = _counted(p[at.FRACTIONS + index]) / total
-    count = _fill_rows(fluid, shares, address_of(space), rows, p[at.QUALITY])
+    count = _fill_rows(fluid, shares, address_of(space), rows)
     wanted = 0
     if request in (PARTIAL_PRESSURE, ONE_PHASE):
         wanted, p[at.FIRST], p[at.SECOND] = int(p[at.FIRST]), p[at.PRESSURE], p[at.ENTHALPY]
