@@ -12,7 +12,7 @@ from fluidnet.solver.newton.relaxing import relax
 from fluidnet.solver.stepping.events import MOST_SWITCHES, Monitor
 from fluidnet.solver.stepping.integrator import Integrator
 
-_GOAL, _ENOUGH, _ROUGH = 1e-9, 1e-7, 1e-2
+GOAL, ENOUGH, _ROUGH = 1e-9, 1e-7, 1e-2
 
 
 def solve_directly(
@@ -33,13 +33,13 @@ def solve_directly(
         target = Target(time, 0.0, past, x.copy())
         if not (far and _solve_flows(newton, x, target)):
             guess = x.copy()
-            if gently or not newton.solve(x, target, _GOAL, _ENOUGH, 40):
+            if gently or not newton.solve(x, target, GOAL, ENOUGH, 40):
                 x[:] = guess
                 relax(newton, x, target)
-                if not newton.solve(x, target, _GOAL, _ENOUGH, 30):
+                if not newton.solve(x, target, GOAL, ENOUGH, 30):
                     raise failures.unmet(newton, x, target)
         if newton.descent.latches:  # without the pull toward the first guess
-            newton.solve(x, Target(time, 0.0, past, x.copy()), _GOAL, _ENOUGH, 10)
+            newton.solve(x, Target(time, 0.0, past, x.copy()), GOAL, ENOUGH, 10)
         system.evaluate(x, time)
         if not monitor.due():
             return
@@ -61,7 +61,7 @@ def _solve_flows(newton: Newton, x: Floats, target: Target) -> bool:
 
     newton.descent.hold_contents(True)
     rough = newton.solve(x, target, _ROUGH, _ROUGH, 20)
-    done = rough and contents_balance() and newton.solve(x, target, _GOAL, _ENOUGH, 20)
+    done = rough and contents_balance() and newton.solve(x, target, GOAL, ENOUGH, 20)
     newton.descent.hold_contents(False)
     if not rough:
         x[:] = target.anchor

@@ -71,6 +71,7 @@ class Path(Element):
     imbalance: float = output(rate={"momentum": 1})
     power: float = output()
     shut: float = output()  # set to 1 when no pressure could drive a flow
+    idle_exchange: float = output()
     supplied: float = output(source="energy")
     energy_a: float = output(rate={"a.energy": 1})
     energy_b: float = output(rate={"b.energy": 1})
@@ -139,20 +140,15 @@ class Path(Element):
 
     def idle_flow(self) -> float:
         """The faint exchange between its ends, which fades as the flow grows."""
-        flow, size = self.current, max(self.typical_flow, _LEAST_TYPICAL)
-        idle = size * (_STAGNANT * self.idle_contact() + _THROUGH_SHUT)
-        return idle * (2.0 * idle / (math.sqrt(flow * flow + 4.0 * idle * idle) + abs(flow)))
+        return idle_flow(self.current, self.typical_flow, self.idle_contact())
 
     def carry(self, a: State, b: State, lift: float) -> None:
         """Move energy and species with the flow."""
         flow, idle = self.current, self.idle_flow()
         if lift != 0.0 and not (self.keeps_a or self.keeps_b):
-            # Buoyancy stirs a sloping path that is all but still. Both ends feel it alike.
-            stirred = (
-                _STIRRING * self.typical_flow * min(a.density, b.density) * self.idle_contact()
-            )
-            if abs(flow) < 4.0 * stirred:
-                idle += stirred * (1.0 - 0.25 * abs(flow) / stirred) ** 2
+            size = self.typical_flow * min(a.density, b.density) * self.idle_contact()
+            idle += stirring(flow, size)
+        self.idle_exchange = idle
         forward = 1.0 if flow >= 0.0 else 0.0
         self.energy_a = gain(-flow, idle, b.h + lift, a.h, self.keeps_a)
         self.energy_b = gain(flow, idle, a.h - lift, b.h, self.keeps_b)
@@ -185,6 +181,17 @@ class Path(Element):
             top = max(a.P, b.P)
             a, b = with_pressure(a, top + min(drop, 0.0)), with_pressure(b, top - max(drop, 0.0))
         return self.mass_flow(a, b)
+
+
+def idle_flow(flow: float, typical: float, contact: float) -> float:
+    idle = max(typical, _LEAST_TYPICAL) * (_STAGNANT * contact + _THROUGH_SHUT)
+    return idle * (2.0 * idle / (math.sqrt(flow * flow + 4.0 * idle * idle) + abs(flow)))
+
+
+def stirring(flow: float, size: float) -> float:
+    """Buoyancy stirs a sloping path that is all but still. Both ends feel it alike."""
+    stirred = _STIRRING * size
+    return stirred * (1.0 - 0.25 * abs(flow) / stirred) ** 2 if abs(flow) < 4.0 * stirred else 0.0
 
 
 def straightened(flow: float, edge: float, small: float, power: float) -> float:

@@ -11,6 +11,7 @@ from fluidnet.elements.fluid.lumps import Volume
 from fluidnet.elements.fluid.paths import Path
 from fluidnet.errors import FluidnetError, ModelError, SolveError
 from fluidnet.network import checks, faults
+from fluidnet.network.hydraulics.steady_flows import solve_flows
 from fluidnet.network.runs.diagnosis import Unsolved, explained
 from fluidnet.network.topology import Topology
 from fluidnet.solver import steady
@@ -137,7 +138,10 @@ class SteadySearch:
             x, system.data[system.modes] = start.copy(), modes
             try:
                 with explained(self._topology, system):
-                    steady.solve_directly(newton, Monitor(system), x, self._time, far, gently)
+                    monitor, time = Monitor(system), self._time
+                    solved = far and not gently and solve_flows(self._topology, newton, x, time)
+                    if not solved or monitor.due():
+                        steady.solve_directly(newton, monitor, x, time, far, gently)
                 break
             except SolveError as error:
                 # Only a root beyond a fluid's range is worth a second try: there may be another.

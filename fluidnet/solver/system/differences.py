@@ -30,7 +30,7 @@ from fluidnet.solver.system.loops import (
 )
 from fluidnet.solver.system.system import System
 
-_NUDGE = 1.5e-8  # about the square root of the machine's precision
+NUDGE = 1.5e-8  # about the square root of the machine's precision
 _ROUNDING = 1e-15  # of a term: a smaller change is no reason to widen the pattern
 
 
@@ -97,7 +97,7 @@ class Differences(Struct):
         loops, data, calls = self._loops, self._loops.data, self._loops.calls
         place, gain, kept = loops.inputs[j, PLACE], loops.lines[j, GAIN], loops.inputs[j, SAVED]
         value, done = data[place], 0.0
-        nudge = _NUDGE * (scale[loops.inputs[j, UNKNOWN]] * abs(gain) + abs(loops.lines[j, SHIFT]))
+        nudge = NUDGE * (scale[loops.inputs[j, UNKNOWN]] * abs(gain) + abs(loops.lines[j, SHIFT]))
         for attempt in range(2):
             data[place] = value - nudge if attempt else value + nudge
             self._steps[j] = gain / (data[place] - value)

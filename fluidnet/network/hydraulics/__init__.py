@@ -1,0 +1,1 @@
+"""Steady flows through many pipes of liquid, with each path reduced to a conductance."""
