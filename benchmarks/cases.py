@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 from peers.constants import BLOWDOWN, CHAIN, GRID, HAMMER, PLATE, grid_edges
+from peers.town import DOWNTOWN, GRAVITY, SUBURBAN, WATER, town as town_plan
 
 import fluidnet as fn
 
@@ -106,6 +107,41 @@ def grid_arrays(side):
         return [solve.result.final["inlet.flow"].sum()]
 
     return solve
+
+
+def town(count, water=None, crossing=SUBURBAN, seed=0):
+    plan, net = town_plan(count, crossing, seed), fn.Network()
+    water = water or fn.Liquid(density=WATER.density, viscosity=WATER.viscosity)
+    state = {"fluid": water, "P": WATER.atmosphere, "T": WATER.T}
+    net.add(fn.Plenum("customers", **state))
+    for name, level in plan.levels.items():
+        net.add(fn.Plenum(name, elevation=level, **state))
+    for name, height in plan.heights.items():
+        net.add(fn.Junction(name, fluid=water, elevation=height))
+    for name, demand in plan.demands.items():
+        net.add(fn.MassFlow(f"{name}_tap", name, "customers", flow=demand))
+    for number, (a, b, length, diameter, roughness) in enumerate(plan.pipes):
+        net.add(fn.Pipe(f"p{number}", a, b, length=length, diameter=diameter, roughness=roughness))
+
+    def solve():
+        solve.result = net.steady()
+        final = solve.result.final
+        return [
+            (final[f"{name}.P"] - WATER.atmosphere) / WATER.density / GRAVITY for name in gauged
+        ]
+
+    gauged = list(plan.heights)[:: max(count // 20, 1)]
+    solve.network = net
+    return solve
+
+
+def downtown(count):
+    return town(count, crossing=DOWNTOWN)
+
+
+def real_town(count):
+    """The town with water's own equation of state, which friction warms and pressure squeezes."""
+    return town(count, "Water")
 
 
 def plate(side, **output):

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import numpy as np
 from peers.constants import BLOWDOWN, CHAIN, GRID, HAMMER, grid_edges, nozzle_flux
+from peers.town import DOWNTOWN, SUBURBAN, WATER, town
 
 SCALARS = SimpleNamespace(maximum=max, sqrt=math.sqrt)
 STEP = 0.05  # s; the fixed step at which the blowdown is within about 0.1 %
@@ -164,3 +165,43 @@ def tsnet(reaches):
         return c.peaks(np.asarray(done.simulation_timestamps), heads)
 
     return solve
+
+
+def epanet(count, crossing=SUBURBAN):
+    """Darcy and Weisbach's law, at EPANET's default accuracy.
+
+    Reading its file counts as building. Its solve checks the network, orders the matrix and finds
+    the flows; it writes no file, and works out no temperature.
+    """
+    from epanet_plus import EpanetAPI, EpanetConstants
+
+    plan, liters = town(count, crossing), 1e3 / WATER.density
+    lines = ["[JUNCTIONS]"]
+    lines += [f"{n} {z} {liters * plan.demands.get(n, 0.0)}" for n, z in plan.heights.items()]
+    lines += [
+        "[RESERVOIRS]",
+        *(f"{name} {level}" for name, level in plan.levels.items()),
+        "[PIPES]",
+    ]
+    for number, (a, b, length, diameter, roughness) in enumerate(plan.pipes):
+        lines.append(f"p{number} {a} {b} {length} {1e3 * diameter} {1e3 * roughness}")
+    lines += ["[OPTIONS]", "Units LPS", "Headloss D-W"]
+    lines += [f"Viscosity {WATER.viscosity / WATER.density}", "[END]"]
+    Path("town.inp").write_text("\n".join(lines))
+    project = EpanetAPI(use_project=True)
+    project.createproject()
+    project.open("town.inp", "town.rpt", "")
+
+    def solve():
+        project.openH()
+        project.initH(0)
+        project.runH()
+        pressures = project.getnodevalues(EpanetConstants.EN_PRESSURE)
+        project.closeH()
+        return pressures[: count : max(count // 20, 1)]
+
+    return solve
+
+
+def epanet_downtown(count):
+    return epanet(count, DOWNTOWN)
