@@ -87,8 +87,8 @@ def level(grid: float, boundary: float, liquid: float) -> Level:
 
 
 def _keep_level(grid: float, boundary: float, liquid: float, kept: Pointer) -> None:
-    for place in range(_KEPT_SIZE):
-        kept[_KEPT_SIZE + place] = kept[place]
+    for index in range(_KEPT_SIZE):
+        kept[_KEPT_SIZE + index] = kept[index]
     kept[0] = liquid
     numbers = pointer(grid)
     whole, count, cut = numbers[_VOLUME], numbers[_LIQUID_ROWS], numbers[_CUTS + int(boundary)]
