@@ -13,13 +13,14 @@ from fluidnet.compiling.shapes import Places
 from fluidnet.compiling.structs import Struct, interpreted, native
 from fluidnet.solver.linear.graph import graph_of
 from fluidnet.solver.linear.ordering import sparsest_order
-from fluidnet.solver.linear.sorting import grouped
+from fluidnet.solver.linear.sorting import grouped, pattern
 
 # Growth of the factors' entries beyond which old pivots are no longer trusted.
 _MOST_GROWTH = 1e3
 # A pivot on the diagonal may be this small beside the rest of its column. A smaller one would keep
 # the factors sparser, but lose in rounding the trace of storage that holds a trapped junction.
 _PIVOT_TOLERANCE = 1e-3
+_MOST_FILL = 1.5  # by which other pivots may swell the factors before they are ordered anew
 # For each turn: the matrix's column and row that it takes, and the first turn of its block. Then
 # where its numbers start: those above the block, those of U from the last, and those of L.
 _COLUMN, _PIVOT, _BLOCK, _OUTSIDE, _UPPER, _LOWER = range(6)
@@ -32,6 +33,8 @@ class Factors(Struct):
     _starts: Indices
     _rows: Indices
     _turns: Annotated[Indices, 6]
+    _own: Indices  # the row that each column takes if it can
+    _sparsest: int  # how many numbers the factors had when they were last ordered
     _turn_of: Indices  # each row
     _inverses: Floats  # of each turn's pivot
     _places: Places  # each number's row
@@ -46,11 +49,9 @@ class Factors(Struct):
 
     def __init__(self, starts: Indices, rows: Indices) -> None:
         self._starts, self._rows, size = starts, rows, len(starts) - 1
-        graph = graph_of(starts, rows, np.repeat(np.arange(size), np.diff(starts)))
-        order = sparsest_order(graph)
-        by_block, firsts = grouped(graph.blocks[order], size)
-        order, self._turns = order[by_block], np.zeros((size + 1, _LOWER + 1), np.int64)
-        self._turns[:-1, _COLUMN], self._turns[:-1, _BLOCK] = order, firsts[graph.blocks[order]]
+        self._turns, self._own = np.zeros((size + 1, _LOWER + 1), np.int64), np.arange(size)
+        self._order(starts, rows)
+        self._sparsest = len(rows)
         self._turn_of, self._seen = np.empty((2, size), np.int64)
         self._inverses, self._scale, self._work = np.zeros((3, size))
         self._path, self._places = np.empty((size, 2), np.int64), np.empty(0, np.uint32)
@@ -67,15 +68,16 @@ class Factors(Struct):
             scale[i] = 1.0 / scale[i]
         if self._allowed > 0.0 and self._eliminate(entries, False) < self._allowed:
             return True
-        self._seen[:], self._allowed = -1, 0.0
+        if not self._pivot(entries):
+            return False
+        swapped = False
         for turn in range(len(scale)):
-            self._turns[turn, _PIVOT] = self._turns[turn, _COLUMN]
-            self._turn_of[self._turns[turn, _PIVOT]] = turn
-        growth = self._eliminate(entries, True)
-        if growth < np.inf:
-            self._allowed = _MOST_GROWTH * min(growth, _MOST_GROWTH)
-            self._list_products()
-        return growth < np.inf
+            swapped |= self._turns[turn, _PIVOT] != self._own[self._turns[turn, _COLUMN]]
+        if swapped and self._count > _MOST_FILL * self._sparsest:
+            self._reorder()
+            self._pivot(entries)
+            self._sparsest = max(self._count, len(entries))
+        return self._allowed > 0.0
 
     @native
     def solve(self, right: Floats) -> None:
@@ -88,6 +90,34 @@ class Factors(Struct):
         for turn in range(len(right)):
             right[turns[turn, _COLUMN]] = work[turns[turn, _PIVOT]] * self._inverses[turn]
         work[:] = 0.0
+
+    def _order(self, starts: Indices, rows: Indices) -> None:
+        size = len(starts) - 1
+        graph = graph_of(starts, rows, np.repeat(np.arange(size), np.diff(starts)))
+        order = sparsest_order(graph)
+        by_block, firsts = grouped(graph.blocks[order], size)
+        order = self._turns[:-1, _COLUMN] = order[by_block]
+        self._turns[:-1, _BLOCK] = firsts[graph.blocks[order]]
+
+    @interpreted
+    def _reorder(self) -> None:
+        """Order it for the pivots that it took. A path without loss, say, has none of its own."""
+        own, size = np.arange(len(self._own)), len(self._own)
+        self._own[self._turns[:-1, _COLUMN]] = self._turns[:-1, _PIVOT]
+        rows = np.append(own, self._turns[self._turn_of[self._rows], _COLUMN]).astype(np.uint32)
+        starts, rows, _ = pattern(rows, np.append(own, np.repeat(own, np.diff(self._starts))), size)
+        self._order(starts.astype(np.int64), rows.astype(np.int64))
+
+    def _pivot(self, entries: Floats) -> bool:
+        self._seen[:], self._allowed = -1, 0.0
+        for turn in range(len(self._own)):
+            self._turns[turn, _PIVOT] = self._own[self._turns[turn, _COLUMN]]
+            self._turn_of[self._turns[turn, _PIVOT]] = turn
+        growth = self._eliminate(entries, True)
+        if growth < np.inf:
+            self._allowed = _MOST_GROWTH * min(growth, _MOST_GROWTH)
+            self._list_products()
+        return growth < np.inf
 
     def _eliminate(self, entries: Floats, pivoting: bool) -> float:
         """Returns the most by which a column of U outgrows the matrix's; infinity if singular."""

@@ -32,6 +32,7 @@ from fluidnet.solver.system.system import System
 
 NUDGE = 1.5e-8  # about the square root of the machine's precision
 _ROUNDING = 1e-15  # of a term: a smaller change is no reason to widen the pattern
+_KINDS = 8191  # of slope, as hashed. Two that share a hash only add a zero to the pattern
 
 
 class Differences(Struct):
@@ -48,6 +49,7 @@ class Differences(Struct):
     strays: int  # how many slopes had nowhere to go
     found: Annotated[Places, 3]  # their slots, unknowns and targets
     found_slopes: Floats
+    _wanted: Flags  # the kinds of slope that have strayed: which input and term of which class
     _saved: Floats  # the nudged states
     _steps: Floats  # for each input, 1 over its unknown's nudge
     _base: Floats  # the row in hand, as it was
@@ -62,6 +64,7 @@ class Differences(Struct):
         reach = inputs[:-1] + inputs[ports[:, 0]] + inputs[ports[:, 1]]
         room = int(reach @ np.diff(system.structure[:, FIRST_TERM]))
         self.slots, self.slopes = np.full(room, NONE, np.uint32), np.empty(0)
+        self._wanted = np.zeros(_KINDS, bool)
         self.forget_strays()
 
     def forget_strays(self) -> None:
@@ -70,12 +73,16 @@ class Differences(Struct):
         self.found_slopes = np.empty(len(self.slots))
 
     @native
-    def take(self, scale: Floats) -> None:
-        """Fill `slopes`, at the point last evaluated."""
+    def take(self, scale: Floats, ahead: bool) -> None:
+        """Fill `slopes`, at the point last evaluated.
+
+        To look `ahead`, a slope of zero strays as well if its like did in another element.
+        """
         loops, structure, inputs = self._loops, self._loops.structure, self._loops.inputs
         self.slopes[:] = 0.0
-        self.strays = slot = 0
+        self.strays = slot = group = 0
         for e in range(len(loops.calls) - 1):
+            group += loops.calls[e, KERNEL] != loops.calls[max(e - 1, 0), KERNEL]
             own = loops.data[structure[e, START] : structure[e + 1, START]]
             self._base[: len(own)] = own
             for side in range(3):  # its own inputs, then those of each port
@@ -88,7 +95,9 @@ class Differences(Struct):
                     if not (hidden or self.asleep[unknown]):
                         step = self._follow(e, side, j) if side else self._nudge(e, j, scale)
                         if step != 0.0:
-                            self._collect(e, slot, unknown, step)
+                            kind = 3 * 1009 * group + 1009 * side
+                            kind += 61 * int(j - structure[owner, FIRST_INPUT])
+                            self._collect(e, slot, unknown, step, kind, ahead)
                         own[:] = self._base[: len(own)]
                     slot += int(structure[e + 1, FIRST_TERM] - structure[e, FIRST_TERM])
 
@@ -129,18 +138,22 @@ class Differences(Struct):
             moved, step = address_of(self._mirror), -step
         return done * step  # type: ignore[no-any-return]
 
-    def _collect(self, e: int, slot: int, unknown: int, step: float) -> None:
+    def _collect(
+        self, e: int, slot: int, unknown: int, step: float, kind: int, ahead: bool
+    ) -> None:
         loops, terms = self._loops, self._loops.terms
         row, first = loops.structure[e, START], loops.structure[e, FIRST_TERM]
         for k in range(first, loops.structure[e + 1, FIRST_TERM]):
-            now = loops.data[terms[k, PLACE]]
+            now, here = loops.data[terms[k, PLACE]], slot + int(k - first)
             change = now - self._base[terms[k, PLACE] - row]
-            if 0.0 < abs(change) < 1e300 and not self.asleep[terms[k, TARGET]]:
-                slope, here = loops.signs[k] * change * step, slot + int(k - first)
-                if self.slots[here] != NONE:
-                    self.slopes[self.slots[here]] += slope
-                elif abs(change) > _ROUNDING * abs(now):
-                    found, count = self.found, self.strays
-                    found[count, 0], found[count, 1] = here, unknown
-                    found[count, 2], self.found_slopes[count] = terms[k, TARGET], slope
-                    self.strays += 1
+            if not abs(change) < 1e300 or self.asleep[terms[k, TARGET]]:
+                continue
+            if self.slots[here] != NONE:
+                self.slopes[self.slots[here]] += loops.signs[k] * change * step
+            elif abs(change) > _ROUNDING * abs(now) or (
+                ahead and self._wanted[(kind + int(k - first)) % _KINDS]
+            ):
+                found, count = self.found, self.strays
+                found[count, 0], found[count, 1], found[count, 2] = here, unknown, terms[k, TARGET]
+                self.found_slopes[count] = loops.signs[k] * change * step
+                self.strays, self._wanted[(kind + int(k - first)) % _KINDS] = count + 1, True

@@ -11,6 +11,9 @@ from fluidnet.solver.system.loops import NONE
 from fluidnet.solver.system.matrix import Matrix
 from fluidnet.solver.system.system import System
 
+# Widenings, after which the pattern is taken to spread from element to element, as behind a front.
+_GROWING = 2
+
 
 class Jacobian(Struct):
     """The slopes of `system.values`, in a pattern that holds those ever found nonzero.
@@ -24,6 +27,7 @@ class Jacobian(Struct):
     targets: Places
     slopes: Floats
     widenings: int
+    _is_mesh: bool
     asleep: Flags  # unknowns that are held as they are
     stores: Flags  # unknowns on which something stored depends
     own: Floats  # the slope of each equation's rate in its own unknown
@@ -32,14 +36,17 @@ class Jacobian(Struct):
     def __init__(self, system: System) -> None:
         self._differences, self.matrix = Differences(system), Matrix(system.size, system.is_mesh)
         self.asleep, self.slopes = self._differences.asleep, self._differences.slopes
+        self._is_mesh = system.is_mesh
         self.columns, self.targets = np.empty((2, 0), np.uint32)
         self.own, self.stores = np.zeros(system.size), np.zeros(system.size, bool)
 
     @native
     def update(self, scale: Floats) -> None:
         """Take the slopes at the point that the system last evaluated."""
-        self._differences.take(scale)
+        self._differences.take(scale, False)
         if self._differences.strays or not self.widenings:
+            if self.widenings >= _GROWING and not self._is_mesh:
+                self._differences.take(scale, True)
             self._widen()
         for k in range(len(self._own)):
             self.own[self.targets[self._own[k]]] = self.slopes[self._own[k]]
