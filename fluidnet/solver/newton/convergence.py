@@ -7,6 +7,7 @@ from fluidnet.compiling.structs import Struct, native
 # Of an equation's terms: what elements' own iterations may leave. Flows at rest magnify it, and a
 # shorter step would magnify it more.
 _NOISE = 2e-10
+_FAR = 0.02  # a correction of this size shows that the answer is not near
 _TRUSTED = 6  # solves that may go by the last measured rate of convergence
 
 
@@ -14,6 +15,8 @@ class Convergence(Struct):
     """Follows the sizes of a solve's corrections, and of the imbalances that called for them."""
 
     rate: float
+    setbacks: int  # large corrections by fresh slopes since the imbalance was last halved
+    _lowest: float
     _goal: float
     _enough: float
     _iteration: int
@@ -33,6 +36,7 @@ class Convergence(Struct):
     def begin(self, goal: float, enough: float) -> None:
         """Start a solve whose error must be under `goal`, or stall under `enough`."""
         self._goal, self._enough, self._imbalance = goal, enough, 0.0
+        self.setbacks, self._lowest = 0, math.inf
         self.restart()
 
     @native
@@ -65,6 +69,10 @@ class Convergence(Struct):
             self._left = size * min(max(self._trusted_rate, drift), 1.0)
             self._shown = self._shown or imbalance < self._trusted_imbalance
             self._trust -= 1
+        if fresh and size > _FAR and imbalance > 0.5 * self._lowest:
+            self.setbacks += 1
+        elif fresh:
+            self.setbacks, self._lowest = 0, imbalance
         self._steady, self._untried = math.isnan(drift), fresh and size < 1e-3 and rate < 0.5
         self._persistent = fresh and iteration > 3 and drift >= 0.0
         self._iteration, self._size, self._imbalance = iteration, size, imbalance

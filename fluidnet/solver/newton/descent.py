@@ -29,6 +29,7 @@ class Target(Struct):
     alpha: float
     past: Floats
     anchor: Floats  # where the unknowns stay if nothing else fixes them
+    can_shorten: bool  # a shorter step is likely to be easier
 
     def __init__(self, time: float, alpha: float, past: Floats, anchor: Floats) -> None:
         self.time, self.alpha, self.past, self.anchor = time, alpha, past, anchor

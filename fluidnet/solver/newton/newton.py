@@ -14,6 +14,7 @@ from fluidnet.solver.system.system import System
 
 _LARGE = 1e-4  # a correction of this size, from new slopes, is not taken on trust
 _NIL = 1e-10  # one of this size changes nothing, on either side of a kink
+_SETBACKS = 2  # after which a shorter step costs less than going on
 _BACKWARD = 1e-12  # kg/s: the most reverse flow that a one-way path may be left with
 
 
@@ -85,6 +86,8 @@ class Newton(Struct):
                 break
             drift = abs(descent.factored_alpha / alpha - 1) if alpha else math.nan
             convergence.note(iteration, size, descent.imbalance, fresh, drift)
+            if target.can_shorten and convergence.setbacks == _SETBACKS:
+                break
             if share == 1.0 and convergence.reached(refreshed, descent.misfit):
                 doubtful = (kinked and size > _NIL) or self._is_unsound(x)
                 if not doubtful or (iteration >= limit - 2 and not kinked):

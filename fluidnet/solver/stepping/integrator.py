@@ -173,7 +173,7 @@ class Integrator(Struct):
             length, order = min(control.length, max_step), control.order
             time = stop if length >= left * (1 - 1e-9) else self.time + min(length, 0.5 * left)
             length, error, final = time - self.time, math.inf, time == self._until
-            solved = stepper.step(length, time, order, tolerance.rough, failures > 0, final)
+            solved = stepper.step(length, time, order, tolerance.rough, failures, final)
             impulse = solved and length < self._instant and stepper.leaps()
             if solved and not impulse:
                 tolerance.review(stepper.trial, failures > 0)

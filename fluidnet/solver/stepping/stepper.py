@@ -48,15 +48,16 @@ class Stepper(Struct):
 
     @native
     def step(
-        self, length: float, time: float, order: int, rough: Flags, again: bool, final: bool
+        self, length: float, time: float, order: int, rough: Flags, failed: int, final: bool
     ) -> bool:
         """Solve for the `trial` at `time`.
 
-        The `rough` unknowns are not extrapolated, nor are those of junctions if it tries `again`.
+        The `rough` unknowns are not extrapolated, nor are junctions' once a try has `failed`.
         """
         descent, target, guess = self.newton.descent, self._target, self.trial[: self.size]
         target.time, target.alpha = self.seen(time), self.history.predict(order, time, guess)
-        descent.lasting_alpha = _HARMONIC[order] / length
+        descent.lasting_alpha, again = _HARMONIC[order] / length, failed > 0
+        target.can_shorten = failed < 2
         for i in range(len(guess)):
             lost = (guess[i] <= 0.0) & descent.scales.positive[i]
             guess[i] = self.point[i] if lost | rough[i] | (again & descent.free[i]) else guess[i]
@@ -75,7 +76,7 @@ class Stepper(Struct):
     def take_instant(self, length: float, time: float) -> None:
         """A backward Euler step too short to change what is stored, but for an impulse."""
         target, x = self._target, self.trial[: self.size]
-        target.time, target.alpha = self.seen(time), 1.0 / length
+        target.time, target.alpha, target.can_shorten = self.seen(time), 1.0 / length, False
         target.past[:], x[:] = -self.point[self.size :] / length, target.anchor
         self.newton.substitute(x, target.time)
         guess = x.copy()
