@@ -22,6 +22,7 @@ from fluidnet.solver.system.layout import layout_of
 # Variables that belong to no element, with their units.
 AMBIENT = {"time": "s", GRAVITY.name: "m/s^2", STEADY.name: "", STORING.name: ""}
 _LARGE = 16 * 1024  # components
+_YOUNG = 200  # components, which have nearly the 700 objects that start a collection
 
 
 class Catalog(Mapping[str, str]):
@@ -32,23 +33,31 @@ class Catalog(Mapping[str, str]):
         self.aliases: dict[str, Component] = {}
         self.templates: list[Template] = []
         self._waiting: list[Template] = []
+        self._aging = _LARGE  # the count at which objects are next aged
         self._media: dict[Element, Fluid] | None = None  # of lumps that mix, once assembled
 
     def add(self, component: Component) -> None:
-        parts = list(component.walk()) if isinstance(component, Template) else (component,)
         components, self._media = self.components, None
-        named = components.named
-        count = len(named)
-        if count >= _LARGE - len(parts) and count % 1024 + len(parts) >= 1024:
-            _age_objects(first=count < _LARGE)
-        taken = components if components.has_batches else named  # a dict is quicker
+        named, name = components.named, component.name
+        if len(named) >= self._aging:
+            _age_objects(first=self._aging == _LARGE)
+            self._aging = len(named) + _YOUNG
+        if not isinstance(component, Element):
+            return self._add_template(component)
+        if name in named or name in self.aliases or (components.has_batches and name in components):
+            raise _taken(name)
+        named[name] = component
+        components.sets[type(component)].append(component)
+
+    def _add_template(self, template: Component) -> None:
+        parts = list(template.walk()) if isinstance(template, Template) else [template]
         for part in parts:
-            if part.name in taken or part.name in self.aliases:
+            if self.has(part.name):
                 raise _taken(part.name)
         for part in parts:
-            named[part.name] = part
+            self.components.named[part.name] = part
             if isinstance(part, Element):
-                components.sets[type(part)].append(part)
+                self.components.sets[type(part)].append(part)
             elif isinstance(part, Template) and part.waiting:
                 self._waiting.append(part)
             elif isinstance(part, Template):
@@ -117,7 +126,8 @@ class Catalog(Mapping[str, str]):
 
     def copy(self) -> "Catalog":
         other = copy.copy(self)
-        vars(other).update({key: x.copy() for key, x in vars(self).items() if x is not None})
+        other.components, other.aliases = self.components.copy(), self.aliases.copy()
+        other.templates = self.templates.copy()
         return other
 
     def component(self, name: str, keep: bool = True) -> Component:

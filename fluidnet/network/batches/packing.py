@@ -1,10 +1,11 @@
 """Turns a large network's elements into batches, which take a tenth of the memory."""
 
+import sys
 import weakref
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, compress, count, repeat
-from operator import attrgetter, call, is_not
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -84,9 +85,9 @@ class Pack:
         self._member[kinds == 0] = np.arange(len(self._sources[0]))
         for kind, elements in lists.items():
             positions, parts = np.flatnonzero(kinds == codes[kind]), by_equations(kind, elements)
-            place = dict(zip(map(id, elements), count())) if len(parts) > 1 else {}
+            place = dict(zip(elements, count())) if len(parts) > 1 else {}
             for part in parts:
-                self._add(part, positions[[place[id(x)] for x in part.elements] if place else ...])
+                self._add(part, positions[[place[x] for x in part.elements] if place else ...])
         self._join()
 
     def __iter__(self) -> Iterator[tuple[Any, int]]:
@@ -102,10 +103,13 @@ class Pack:
         self._objects.sort(key=lambda pair: bool(pair[0].ends))  # paths hold on to their ends
         while self._objects:
             batch, elements = self._objects.pop()
-            references = list(map(weakref.ref, elements))
+            alone = next(map(sys.getrefcount, [object()]))
+            holders = np.fromiter(map(sys.getrefcount, elements), np.int64, len(elements)) - alone
+            holders += np.fromiter(map(weakref.getweakrefcount, elements), np.int64, len(elements))
+            batch.made.update(
+                {member: elements[member] for member in holders.nonzero()[0].tolist()}
+            )
             elements.clear()
-            left: list[Any] = list(map(call, references))
-            batch.made.update(compress(enumerate(left), map(is_not, left, repeat(None))))
 
     def _at(self, position: int) -> tuple[Any, int]:
         return self._sources[self._source.item(position)], self._member.item(position)
@@ -119,17 +123,20 @@ class Pack:
 
     def _join(self) -> None:
         ends = [pair for pair in self._objects if not pair[0].kind.ports]
-        numbers = dict(zip(map(id, chain.from_iterable(x for _, x in ends)), count()))
+        numbers = dict(zip(chain.from_iterable(x for _, x in ends), count()))
         for batch, elements in self._objects:
             if not (ports := len(batch.kind.ports)):
                 continue
             joined = list(chain.from_iterable(map(attrgetter("joined"), elements)))
-            which = np.fromiter(
-                map(numbers.get, map(id, joined), repeat(-1)), np.int32, len(joined)
-            )
+            try:
+                which = np.fromiter(map(numbers.get, joined, repeat(-1)), np.int32, len(joined))
+            except TypeError:  # a mistake, which the assembly will explain
+                which = np.full(len(joined), -1, np.int32)
             batch.ends = []
             for port in range(ports):
                 own = which[port::ports].copy()
-                others = list(compress(joined[port::ports], (own < 0).tobytes()))  # such as names
+                others = [
+                    joined[port + ports * x] for x in (own < 0).nonzero()[0].tolist()
+                ]  # names
                 own[own < 0] = len(numbers) + np.arange(len(others))
                 batch.ends.append(Ends([*(source for source, _ in ends), others], own))

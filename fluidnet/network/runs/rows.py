@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from contextlib import suppress
+from collections.abc import Sequence
 from typing import IO, Any
 
 import numpy as np
@@ -30,7 +30,7 @@ class Rows:
 
     def append(self, *parts: Floats) -> None:
         """Add a row, given whole or in parts."""
-        if self._width:
+        if self._width and not (self._height == 1 and not self._room and self._write(parts)):
             block, row = divmod(self.count, self._height)
             if block == len(self._blocks):
                 self._extend()
@@ -60,13 +60,24 @@ class Rows:
         return np.asarray(np.memmap(self._file, float, "r+", block, (self._height, self._width)))
 
     def _extend(self) -> None:
-        block = None
-        if self.count * self._width > self._room:
-            with suppress(OSError):  # with no room on disk, the last block stays in memory
-                self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
-                place, last = self._file.seek(0, os.SEEK_END), self._block(len(self._blocks) - 1)
-                self._file.write(last.data)
-                self._file.flush()
-                if last is self._blocks[-1]:
-                    self._blocks[-1], block = place, last
+        block, last = None, self._blocks[-1] if self._blocks else 0
+        is_full = self.count * self._width > self._room
+        if is_full and not isinstance(last, int) and (place := self._spill([last])) is not None:
+            self._blocks[-1], block = place, last
         self._blocks.append(np.empty((self._height, self._width)) if block is None else block)
+
+    def _write(self, parts: Sequence[Floats]) -> bool:
+        """Put a row that is a whole block straight into the file, if there is room."""
+        if (place := self._spill(parts)) is not None:
+            self._blocks[self.count :] = [place]
+        return place is not None
+
+    def _spill(self, parts: Sequence[Floats]) -> int | None:
+        """Where in the file it put them, or None if there is no room on disk."""
+        try:
+            self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+            place = self._file.seek(0, os.SEEK_END)
+            is_whole = all(self._file.write(part.data) == part.nbytes for part in parts)
+        except OSError:
+            return None
+        return place if is_whole else None

@@ -1,7 +1,7 @@
 """Arrays of elements, against the same elements added one by one and against closed forms."""
 
+import gc
 import pickle
-import weakref
 
 import numpy as np
 import pint
@@ -320,13 +320,20 @@ def test_packing_a_large_network_changes_nothing(build, monkeypatch):
     assert_same(run(build, pickle.loads(pickle.dumps(net))), expected, 1e-14)
 
 
+def orifices():
+    gc.collect()
+    return sum(type(each) is fn.Orifice for each in gc.get_objects())
+
+
 def test_packing_keeps_the_objects_that_are_held(monkeypatch):
     monkeypatch.setattr("fluidnet.network.batches.directory.PACKED_FROM", 10)
     net, holes = chain(OneByOne()), ("hole_2", "hole_3")
     held, net["hole_5"].draws = net[holes[0]], "vapor"
-    others = weakref.WeakSet(net[f"hole_{number}"] for number in range(3, 21))
+    count = orifices()
+    net.check()
+    assert orifices() < count - 15
+    assert net["hole_2"] is held and net["hole_5"].draws == "vapor"
     before = net.steady().final["hole_0.flow"]
-    assert not others and net["hole_2"] is held and net["hole_5"].draws == "vapor"
     held.cd = net[holes[1]].cd = 0.1
     for number in range(12):  # enough for a second pack
         net.add(fn.Orifice(f"shut{number}", held.joined[0], "vent", diameter=0))

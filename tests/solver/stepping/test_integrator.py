@@ -157,11 +157,15 @@ def test_a_valve_reopens_into_a_seated_regulator():
     assert result.final["valve.flow"] == pytest.approx(result.at(0.5)["valve.flow"], rel=1e-5)
 
 
-def test_a_long_record_goes_to_disk_and_reads_back(monkeypatch):
-    monkeypatch.setattr("fluidnet.network.runs.rows._BLOCK", 20)
+@pytest.mark.parametrize("block", [1, 20])
+def test_a_long_record_goes_to_disk_and_reads_back(block, monkeypatch):
+    monkeypatch.setattr("fluidnet.network.runs.rows._BLOCK", block)
     monkeypatch.setattr("fluidnet.network.runs.rows._IN_MEMORY", 0)
     result = blowdown().simulate(60)
     assert result["bottle.T"] == pytest.approx(300 * blowdown_ratio(result.time) ** 0.4, rel=1e-5)
+    assert result.at(33)["bottle.P"] / result.at(0)["bottle.P"] == pytest.approx(
+        blowdown_ratio(33) ** 1.4, rel=1e-4
+    )
 
 
 @pytest.mark.parametrize("capacity", [94, 97, 100, 107])
