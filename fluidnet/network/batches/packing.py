@@ -21,8 +21,8 @@ class Names:
 
     def __init__(self, names: Sequence[str]) -> None:
         self._text = "".join(names)
-        self._starts = np.zeros(len(names) + 1, np.int64)
-        np.cumsum(np.fromiter(map(len, names), np.int64, len(names)), out=self._starts[1:])
+        lengths = np.fromiter(chain([0], map(len, names)), np.int64, len(names) + 1)
+        self._starts = lengths.cumsum().astype(np.min_scalar_type(len(self._text)))
         self._sorted = _by_hash(names)
 
     @cached_property
@@ -81,13 +81,14 @@ class Pack:
         codes = dict(zip(lists, count(1)))
         kinds = np.fromiter(map(codes.get, map(type, named.values()), repeat(0)), int, len(named))
         self._sources: list[Any] = [list(compress(named.values(), (kinds == 0).tobytes()))]
-        self._source, self._member = np.zeros((2, len(named)), np.uint32)
+        self._source, self._member = np.zeros(len(named), int), np.zeros(len(named), np.uint32)
         self._member[kinds == 0] = np.arange(len(self._sources[0]))
         for kind, elements in lists.items():
             positions, parts = np.flatnonzero(kinds == codes[kind]), by_equations(kind, elements)
             place = dict(zip(elements, count())) if len(parts) > 1 else {}
             for part in parts:
                 self._add(part, positions[[place[x] for x in part.elements] if place else ...])
+        self._source = self._source.astype(np.min_scalar_type(len(self._sources)))
         self._join()
 
     def __iter__(self) -> Iterator[tuple[Any, int]]:

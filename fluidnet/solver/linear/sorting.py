@@ -18,7 +18,7 @@ def grouped(keys: Any, bound: int) -> tuple[Indices, Indices]:
 def pattern(rows: Any, columns: Any, width: int) -> tuple[Any, Any, Any]:
     """The CSC starts and rows of some entries, and where each lies. Entries may be repeated."""
     order, spans = grouped(columns, width)
-    starts, (found, where) = np.zeros(width + 1, np.uint32), np.empty((2, len(rows)), np.uint32)
+    starts, found, where = (np.zeros(size, np.uint32) for size in (width + 1, len(rows), len(rows)))
     _merge(rows, order, spans, np.full(int(rows.max(initial=0)) + 1, -1), starts, found, where)
     return starts, found[: starts[-1]], where
 
