@@ -6,16 +6,19 @@ import numpy as np
 
 from fluidnet.correlations.regimes import FILM, TRANSITION
 from fluidnet.elements.control.signals import Signal
-from fluidnet.elements.fluid.lumps import Junction, Plenum, Volume
-from fluidnet.elements.fluid.paths import Imposed, Lossless, Path
+from fluidnet.elements.fluid.lumps import Junction, Lump, Plenum, Volume
+from fluidnet.elements.fluid.paths import Imposed, Lossless, MassFlow, Path, VolumeFlow
 from fluidnet.elements.fluid.pipe import PlainPipe
 from fluidnet.elements.machines.machines import Machine
+from fluidnet.elements.thermal.conductors import HeatPath
 from fluidnet.elements.thermal.convection import Convection
 from fluidnet.elements.thermal.ties import Tie
 from fluidnet.elements.valves.self_acting_valves import SelfActing
 from fluidnet.errors import ModelError, listing
 from fluidnet.network.checks import closed_lumps
 from fluidnet.network.topology import Mask, Topology
+from fluidnet.properties.state import QUALITY
+from fluidnet.solver.system.loops import EXPOSED
 from fluidnet.solver.system.system import System
 
 
@@ -39,15 +42,35 @@ def dry_walls(topology: Topology, system: System) -> Mask:
 
 
 def is_passive(topology: Topology, system: System) -> bool:
-    """Whether nothing can feed back: no heat or work reaches a fluid, and no law is a user's."""
-    if (
-        topology.of((Tie, Machine)).any()
-        or _values(topology, system, (Volume, Junction), "heat").any()
-    ):
+    """Whether nothing can feed back, in the state last evaluated, and no law is a user's.
+
+    Heat that reaches a fluid feeds back by changing its flow, or by boiling it.
+    """
+    if topology.has(Machine):
         return False
+    steering: Any = Signal
+    if topology.has(Tie) or _values(topology, system, (Volume, Junction), "heat").any():
+        if not _is_once_through(topology) or _may_boil(topology, system):
+            return False
+        steering = Signal | Path | HeatPath  # their flows, and a boundary layer's growth
     ours = all(group.cls.__module__.startswith("fluidnet.") for group in system.groups)
     followed = (wire.source[0] for wire in system.wires if not isinstance(wire.source, str))
-    return ours and all(isinstance(system.element(each), Signal) for each in followed)
+    return ours and all(issubclass(system.group_of(each).cls, steering) for each in followed)
+
+
+def _is_once_through(topology: Topology) -> bool:
+    """Whether imposed mass flows fix all the others: from each lump, one way leads to a plenum."""
+    free = topology.of(Path) & ~topology.of(MassFlow)
+    inner = topology.of(Lump) & ~topology.of(Plenum)
+    return bool(free.sum() == inner.sum()) and not topology.has((SelfActing, VolumeFlow))
+
+
+def _may_boil(topology: Topology, system: System) -> bool:
+    """Whether any lump has two phases, or any liquid meets a law that has a boiling curve."""
+    lumps, quality = topology.of(Lump), np.ones(topology.count)
+    quality[lumps] = system.data[system.structure[np.flatnonzero(lumps), EXPOSED] + QUALITY]
+    wet = quality[topology.a[topology.of(Convection)]] < 1.0
+    return bool(wet.any() or ((quality > 0.0) & (quality < 1.0)).any())
 
 
 def check_resistance(topology: Topology, system: System, solved: bool) -> None:

@@ -5,6 +5,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import fluidnet as fn
+from fluidnet.solver import steady
 
 
 def several(result):
@@ -118,3 +119,20 @@ def test_a_valve_is_called_shut_only_if_it_is():
     assert "check is shut" in message(0, 1e-5)
     assert "shut" not in message(1, 1.0)  # it chokes
     assert "check cannot run backward" in message(1, -1e-5)
+
+
+@pytest.mark.parametrize(("fluid", "branches"), [("Nitrogen", 1), ("Nitrogen", 2), ("Water", 1)])
+def test_only_one_way_through_without_boiling_needs_no_run_in_time(fluid, branches, monkeypatch):
+    runs, settle = [], steady.settle
+    monkeypatch.setattr(steady, "settle", lambda *given: runs.append(1) or settle(*given))
+    net, state = fn.Network(), {"fluid": fluid, "P": 5e5, "T": 300}
+    for lump in (fn.Plenum("a", **state), fn.Volume("b", volume=1e-3, **state)):
+        net.add(lump)
+    net.add(fn.MassFlow("feed", "a", "b", flow=0.1))
+    net.add(fn.Node("wall", T=300, capacity=10, heat=100))
+    net.add(fn.Tie("film", "b", "wall", area=1, coefficient=fn.Convection()))
+    for index in range(branches):
+        net.add(fn.Orifice(f"drain{index}", "b", "a", area=1e-3))
+    final = net.steady().final
+    assert final["b.h"] - final["a.h"] == approx(100 / 0.1)
+    assert bool(runs) == (fluid == "Water" or branches > 1)

@@ -14,7 +14,7 @@ from fluidnet.compiling.memory import Floats, Indices
 from fluidnet.elements.contract.element import GRAVITY
 from fluidnet.elements.contract.template import Template
 from fluidnet.errors import UnknownName, listing
-from fluidnet.expressions import Expression, Variable, evaluate
+from fluidnet.expressions import Expression, Variable, evaluate, variables
 from fluidnet.network.assembly.assembly import Assembly
 from fluidnet.network.catalog import AMBIENT
 from fluidnet.network.reports import reports_of
@@ -206,7 +206,11 @@ class Recording:
             return self._gather(np.array([found[1]]), found[:1])[0]  # type: ignore[no-any-return]
         value = self._unplaced(name)
         if isinstance(value, Expression):
-            value = evaluate(value, result.view)
+            placed = list(filter(self._place, set(variables(value)) - {"time"}))
+            known = dict(zip(placed, self.read_many(placed, result), strict=True))
+            value = evaluate(
+                value, lambda each: known[each] if each in known else result.view(each)
+            )
         elif callable(value) and self.times:
             value = value(result)
         return np.full(len(self.times), np.nan if callable(value) else value, float)

@@ -19,6 +19,7 @@ _MELTS_AT = {"Copper": 1356, "SS304": 1673, "SS316": 1644, "Inconel718": 1533, "
 _MELTS_AT |= {"Al6061": 855, "Al5083": 847, "Inconel625": 1563, "Niobium": 2745}
 _MELTS_AT |= {"GRCop84": 1353, "CuCrZr": 1343}
 _COKES_AT = 600.0  # K, after Han, Cho and Cho
+_SAMPLES = 200  # pressures, at most, at which the boiling point is found
 _COKING_FLUIDS = ("RP-1", "Kerosene", "Kerosine", "n-Dodecane", "n-Decane")
 
 
@@ -56,7 +57,8 @@ def warnings(chamber: Template, result: Any) -> list[str]:
 
 
 def _read(result: Any, parts: Sequence[Any], variable: str) -> Floats:
-    return np.array([result[f"{part.name}.{variable}"] for part in parts])
+    names = [f"{part.name}.{variable}" for part in parts]
+    return np.asarray(result.source.columns.read_many(names, result))
 
 
 def _melts_at(material: Any) -> float | None:
@@ -66,7 +68,7 @@ def _melts_at(material: Any) -> float | None:
 def _boiling_points(chamber: Template, result: Any) -> Floats:
     """For each lump and time; infinite where it holds no liquid, or is past its critical point."""
     P, T, quality = (_read(result, chamber.lumps, name) for name in ("P", "T", "quality"))
-    pressures = np.geomspace(P.min(), P.max(), 200)
+    pressures = np.unique(P) if P.size < _SAMPLES else np.geomspace(P.min(), P.max(), _SAMPLES)
     nearest = np.minimum(np.searchsorted(pressures, P), len(pressures) - 1)
     lowest, species = np.full(P.shape, math.inf), chamber.lumps[0].medium.species
     for fluid in species:
