@@ -21,6 +21,11 @@ _CHUNK = 64  # pivots at a time, so that their columns stay in the processor's c
 _GROUP = 4  # columns at a time, so that a tile of each stays in its registers
 
 
+def clear(start: int, length: int) -> None:
+    for place in range(start, start + 8 * length, TILE):
+        store(place, spread(0.0))
+
+
 def eliminate(
     origins: int, height: int, begin: int, end: int, apart: int, pivots: int, ones: int
 ) -> None:

@@ -5,13 +5,12 @@ transpose of L, which halves the work and the memory.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from fluidnet.compiling.jit import compiled
-from fluidnet.compiling.lanes import LANES, spread, store
-from fluidnet.compiling.memory import Floats, address_of, pointer
+from fluidnet.compiling.lanes import LANES
+from fluidnet.compiling.memory import Floats, Indices, address_of, pointer
+from fluidnet.compiling.structs import Struct, interpreted, native
 from fluidnet.solver.linear import dense, plan as at
 from fluidnet.solver.linear.graph import ABSENT
 from fluidnet.solver.linear.plan import Plan, area
@@ -22,202 +21,224 @@ _ROUNDING = 1e-9  # of a diagonal that is as large as the rest of its column
 # A trial solve must leave no more of each equation's terms, or else no larger an error.
 _MOST_RESIDUAL, _MOST_ERROR = 1e-9, 1e-5
 _GOLDEN = 0.618033988749895  # its multiples follow no pattern that a mesh could share
-_LOPSIDED, _DOUBTFUL, _DOMINANT = range(3)
 
 
-class Fronts:
+class Fronts(Struct):
     """Factors with every pivot on the diagonal, for matrices that share one pattern."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan, self._apart = plan, 0 if len(plan.forest) else plan.length
-        self._numbers = _aligned(plan.length + self._apart)
-        self._scale, self._x = np.ones(plan.size), np.zeros(plan.size + 1)
-        self._near = _aligned(2 * LANES + plan.tallest)  # a front's own vector, after its mask
-        self._near[:LANES], self._near[LANES:] = 0.0, 1.0
-        self._columns = np.empty(plan.tallest, np.int64)
-        self._outside = np.empty(0)
+    _plan: Plan
+    _numbers: Floats  # those of L, with the inverse of D first
+    _apart: int  # how much further on those of U lie; 0 if the matrix is symmetric
+    _scale: Floats  # of each column
+    _outside: Floats
+    _x: Floats  # in the order of elimination; the last is the padding's
+    _ones: Floats  # a tile of them, after a tile of zeros
+    _near: Floats  # a front's own part of x
+    _columns: Indices  # the origins of a front's
+    _trial: Floats
 
+    def __init__(self, plan: Plan) -> None:
+        size, self._plan = len(plan.order), plan
+        self._numbers, self._scale, self._x = (
+            _aligned(plan.length),
+            np.ones(size),
+            np.zeros(size + 1),
+        )
+        self._ones, self._near = np.repeat([0.0, 1.0], LANES)[LANES:], _aligned(plan.tallest)
+        self._columns, self._outside = np.empty(plan.tallest, np.int64), np.empty(len(plan.outside))
+        self._trial = np.empty(3 * size)
+        if not len(plan.forest):
+            self._give_up_symmetry()
+
+    @native
     def factor(self, entries: Floats) -> bool:
         """Returns False if the matrix is singular, or needs other pivots."""
-        plan = self._plan
-        places = (plan.diagonal, plan.slots, plan.pairs, plan.forest, plan.fronts[-1, at.PANEL])
-        found = _load(*places, entries, self._scale, self._x, self._numbers, self._apart)
-        if found == _LOPSIDED:
-            self._apart, self._numbers, self._scale[:] = plan.length, _aligned(2 * plan.length), 1.0
-            return self.factor(entries)
-        self._outside = entries[plan.outside[0]]
-        parts = (plan.thin_starts, plan.updates, plan.fronts, plan.lists, plan.relative)
-        room = (self._columns, self._near, self._numbers, self._apart)
-        finite = _factor(*parts, plan.size, *room)
-        return bool(finite and (found == _DOMINANT or self._passes_trial(entries)))
+        plan, D, finite = self._plan, self._numbers, True
+        while not self._load(entries):
+            self._give_up_symmetry()
+            D = self._numbers
+        self._eliminate_thin()
+        for front in range(len(plan.fronts) - 1):
+            self._eliminate_front(front)
+        for k in range(len(plan.order)):
+            if k >= len(plan.thin_starts) - 1:
+                D[k] = 1.0 / D[k]
+            finite &= 0.0 < abs(D[k]) < math.inf
+        dominant = True
+        for k in range(len(plan.order)):
+            dominant &= self._x[k] >= 0.0
+        return finite and (dominant or self._passes_trial(entries))
 
+    @native
     def solve(self, right: Floats) -> None:
         """Overwrite a right-hand side with the solution."""
-        plan = self._plan
-        _solve(
-            plan.order, plan.blocks, plan.thin_starts, plan.thin_columns, plan.fronts, plan.lists,
-            plan.outside, self._outside, self._scale, self._x, self._near, self._numbers,
-            self._apart, right,
-        )  # fmt: skip
+        plan, x, D = self._plan, self._x, self._numbers
+        order, blocks, rows, columns = plan.order, plan.blocks, plan.lists, plan.thin_columns
+        L, U = D[len(order) :], D[len(order) + self._apart :]
+        for i in range(len(order)):
+            x[i] = right[order[i]]
+        for b in range(len(blocks) - 2, -1, -1):
+            first = int(plan.thin_starts[blocks[b, at.THIN]])
+            last = int(plan.thin_starts[blocks[b + 1, at.THIN]])
+            for k in range(first, last):
+                x[rows[k]] -= L[k] * x[columns[k]]
+            for front in range(blocks[b, at.FRONTS], blocks[b + 1, at.FRONTS]):
+                self._forward(front)
+            for part in (at.THIN, at.THICK):
+                for i in range(blocks[b, part], blocks[b + 1, part]):
+                    x[i] *= D[i]
+            for front in range(blocks[b + 1, at.FRONTS] - 1, blocks[b, at.FRONTS] - 1, -1):
+                self._backward(front)
+            for k in range(last - 1, first - 1, -1):
+                x[columns[k]] -= U[k] * x[rows[k]]
+            for k in range(blocks[b, at.OUTSIDE], blocks[b + 1, at.OUTSIDE]):
+                x[plan.outside[k, at.ROW]] -= self._outside[k] * x[plan.outside[k, at.COLUMN]]
+        for i in range(len(order)):
+            right[order[i]] = x[i] * self._scale[i]
 
-    def _passes_trial(self, entries: Floats) -> bool:
-        """A small pivot may be harmless, as a wide pipe's own slope is, so its size cannot tell."""
-        known, right, terms, again = np.zeros((4, self._plan.size))
-        known[:] = 1.0 + np.arange(len(known)) * _GOLDEN % 1.0
-        _multiply(*self._plan.pattern, entries, known, right, terms)
-        found = right.copy()
-        self.solve(found)
-        if np.abs(found - known).max() < _MOST_ERROR:
-            return True
-        _multiply(*self._plan.pattern, entries, found, again, known)
-        return bool((np.abs(again - right) <= _MOST_RESIDUAL * terms).all())
+    @interpreted
+    def _give_up_symmetry(self) -> None:
+        self._apart, self._scale[:] = self._plan.length, 1.0
+        self._numbers = _aligned(2 * self._apart)
 
+    def _load(self, entries: Floats) -> bool:
+        """Put the entries in their places. Returns False if they should be symmetric, and are not.
 
-@compiled("void(N, N, F, F, F, F)", "the mesh's trial")
-def _multiply(starts: Any, rows: Any, entries: Any, x: Any, product: Any, terms: Any) -> None:
-    for j in range(len(x)):
-        for k in range(starts[j], starts[j + 1]):
-            product[rows[k]] += entries[k] * x[j]
-            terms[rows[k]] += abs(entries[k] * x[j])
+        It leaves in x how much each diagonal exceeds the rest of its column.
+        """
+        plan, numbers, scale, spare = self._plan, self._numbers, self._scale, self._x
+        forest, pairs, slots, apart, alike = plan.forest, plan.pairs, plan.slots, self._apart, True
+        for k in range(0 if apart else len(forest)):
+            scale[forest[k, 0]] = scale[forest[k, 1]] * (
+                entries[forest[k, 2]] / entries[forest[k, 3]]
+            )
+        for side in range(2 if apart else 1):
+            used = plan.fronts[len(plan.fronts) - 1, at.PANEL]
+            dense.clear(address_of(numbers) + 8 * side * apart, used)
+        for k in range(len(slots)):
+            numbers[slots[k]] = entries[plan.diagonal[k]] * scale[k]
+            spare[k] = abs(entries[plan.diagonal[k]]) * (1.0 + _ROUNDING)
+        for k in range(len(pairs)):
+            i, j, slot = pairs[k, at.LATER], pairs[k, at.EARLIER], pairs[k, at.SLOT]
+            below = 0.0 if pairs[k, at.BELOW] == ABSENT else entries[pairs[k, at.BELOW]]
+            above = 0.0 if pairs[k, at.ABOVE] == ABSENT else entries[pairs[k, at.ABOVE]]
+            spare[j] -= abs(below)
+            spare[i] -= abs(above)
+            below = numbers[slot] = below * scale[j]
+            if apart:
+                numbers[apart + slot] = above
+            else:  # each column keeps its sum, on which conservation rests
+                numbers[slots[i]] += above * scale[i] - below
+                alike &= abs(above * scale[i] - below) < _ALIKE * abs(below)
+        for k in range(len(self._outside)):
+            self._outside[k] = entries[plan.outside[k, at.ENTRY]]
+        return alike
 
+    def _eliminate_thin(self) -> None:
+        starts, updates, D, apart = (
+            self._plan.thin_starts,
+            self._plan.updates,
+            self._numbers,
+            self._apart,
+        )
+        L, U, done = D[len(self._scale) :], D[len(self._scale) + apart :], 0
+        for k in range(len(starts) - 1):
+            inverse = D[k] = 1.0 / D[k]
+            first = int(starts[k])
+            for i in range(first, int(starts[k + 1])):
+                below, above = L[i], U[i]
+                L[i], U[i] = below * inverse, above * inverse
+                for j in range(i + 1 - first):
+                    D[updates[done + j]] -= below * U[first + j]
+                for j in range(i - first if apart else 0):
+                    D[apart + updates[done + j]] -= above * L[first + j]
+                done += i + 1 - first
 
-def _aligned(length: int) -> Floats:
-    room = np.empty(length + LANES)
-    return room[-address_of(room) % dense.TILE // 8 :][:length]
-
-
-@compiled("i8(U, U, UU, UU, i8, F, F, F, F, i8)", "the mesh's matrix")
-def _load(
-    diagonal: Any, slots: Any, pairs: Any, forest: Any, used: int, entries: Any,
-    scale: Any, spare: Any, numbers: Any, apart: int,
-) -> int:  # fmt: skip
-    """Put the entries in their places, with the columns scaled if the matrix is to be symmetric."""
-    for k in range(0 if apart else len(forest)):
-        scale[forest[k, 0]] = scale[forest[k, 1]] * entries[forest[k, 2]] / entries[forest[k, 3]]
-    for side in range(2 if apart else 1):
-        _clear(address_of(numbers) + 8 * side * apart, used)
-    for k in range(len(slots)):
-        numbers[slots[k]] = entries[diagonal[k]] * scale[k]
-        spare[k] = abs(entries[diagonal[k]]) * (1.0 + _ROUNDING)
-    alike = True
-    for k in range(len(pairs)):
-        i, j, slot = pairs[k, at.LATER], pairs[k, at.EARLIER], pairs[k, at.SLOT]
-        below = 0.0 if pairs[k, at.BELOW] == ABSENT else entries[pairs[k, at.BELOW]]
-        above = 0.0 if pairs[k, at.ABOVE] == ABSENT else entries[pairs[k, at.ABOVE]]
-        spare[j] -= abs(below)
-        spare[i] -= abs(above)
-        below = numbers[slot] = below * scale[j]
-        if apart:
-            numbers[apart + slot] = above
-        else:  # each column keeps its sum, on which conservation rests
-            numbers[slots[i]] += above * scale[i] - below
-            alike &= abs(above * scale[i] - below) < _ALIKE * abs(below)
-    dominant = True
-    for k in range(len(slots)):
-        dominant &= spare[k] >= 0.0
-    return _LOPSIDED if not alike else _DOMINANT if dominant else _DOUBTFUL
-
-
-def _clear(start: int, length: int) -> None:
-    for place in range(start, start + 8 * length, dense.TILE):
-        store(place, spread(0.0))
-
-
-@compiled("b1(U, U, NN, U, U, i8, N, F, F, i8)", "the mesh's factors")
-def _factor(
-    starts: Any, updates: Any, fronts: Any, lists: Any, relative: Any, size: int,
-    columns: Any, near: Any, numbers: Any, apart: int,
-) -> bool:  # fmt: skip
-    """Leaves the inverse of D in the first numbers. Returns whether all of it is finite."""
-    base, ones = address_of(numbers), address_of(near) + dense.TILE
-    D, L, U = pointer(base), pointer(base + 8 * size), pointer(base + 8 * (size + apart))
-    done = 0
-    for k in range(len(starts) - 1):
-        inverse = D[k] = 1.0 / D[k]
-        first: Any = np.int64(starts[k])
-        for i in range(first, starts[k + 1]):
-            below, above = L[i], U[i]
-            L[i], U[i] = below * inverse, above * inverse
-            for j in range(i + 1 - first):
-                D[updates[np.uint64(done + j)]] -= below * U[first + j]
-            for j in range(i - first if apart else 0):
-                D[apart + updates[np.uint64(done + j)]] -= above * L[first + j]
-            done += i + 1 - first
-    for f in range(len(fronts) - 1):
+    def _eliminate_front(self, f: int) -> None:
+        fronts, base, columns = self._plan.fronts, address_of(self._numbers), self._columns
         height, begin, end = fronts[f, at.HEIGHT], fronts[f, at.BEGIN], fronts[f, at.END]
         place = fronts[f, at.PANEL]
         for j in range(begin, height):
             place = fronts[f, at.REMAINDER] if j == end else place
             columns[j] = base + 8 * (place - (j & -LANES))
             place += height - (j & -LANES)
-        for side in range(2 if apart else 1):
-            shift, child = 8 * side * apart, fronts[f, at.CHILD]
-            _clear(base + shift + 8 * fronts[f, at.REMAINDER], area(height, end))
+        for side in range(2 if self._apart else 1):
+            shift, child = 8 * side * self._apart, fronts[f, at.CHILD]
+            dense.clear(base + shift + 8 * fronts[f, at.REMAINDER], area(height, end))
             while child >= 0:
-                first, tall = fronts[child, at.LIST], fronts[child, at.HEIGHT]
-                place = base + shift + 8 * fronts[child, at.REMAINDER]
-                for j in range(fronts[child, at.END], tall):
-                    place -= 8 * (j & -LANES)
-                    source, target = (
-                        pointer(place),
-                        pointer(columns[relative[np.uint64(first + j)]] + shift),
-                    )
-                    for i in range(j, tall):
-                        target[relative[np.uint64(first + i)]] += source[i]
-                    place += 8 * tall
+                self._add_remainder(child, shift)
                 child = fronts[child, at.SIBLING]
-        pivots = base + 8 * (lists[fronts[f, at.LIST] + begin] - begin)
-        dense.eliminate(address_of(columns), height, begin, end, 8 * apart, pivots, ones)
-    finite = True
-    for k in range(size):
-        if k >= len(starts) - 1:
-            D[k] = 1.0 / D[k]
-        finite &= 0.0 < abs(D[k]) < math.inf
-    return finite
+        pivots = base + 8 * (self._plan.lists[fronts[f, at.LIST] + begin] - begin)
+        ones = address_of(self._ones)
+        dense.eliminate(address_of(columns), height, begin, end, 8 * self._apart, pivots, ones)
+
+    def _add_remainder(self, f: int, shift: int) -> None:
+        """Add one side of what a front left to its parent's columns."""
+        fronts = self._plan.fronts
+        relative, height = self._plan.relative[fronts[f, at.LIST] :], fronts[f, at.HEIGHT]
+        place = address_of(self._numbers) + shift + 8 * fronts[f, at.REMAINDER]
+        for j in range(fronts[f, at.END], height):
+            place -= 8 * (j & -LANES)
+            source, target = pointer(place), pointer(self._columns[relative[j]] + shift)
+            for i in range(j, height):
+                target[relative[i]] += source[i]
+            place += 8 * height
+
+    def _gather(self, f: int) -> None:
+        fronts, x, near = self._plan.fronts, self._x, self._near
+        rows, x[len(x) - 1] = self._plan.lists[fronts[f, at.LIST] :], 0.0
+        for tile in range(0, fronts[f, at.HEIGHT], LANES):
+            for i in range(tile, tile + LANES):
+                near[i] = x[rows[i]]
+
+    def _forward(self, f: int) -> None:
+        fronts, x, near = self._plan.fronts, self._x, self._near
+        rows, height = self._plan.lists[fronts[f, at.LIST] :], fronts[f, at.HEIGHT]
+        self._gather(f)
+        panel = address_of(self._numbers) + 8 * fronts[f, at.PANEL]
+        dense.forward(panel, height, fronts[f, at.BEGIN], fronts[f, at.END], address_of(near))
+        for tile in range(0, height, LANES):
+            for i in range(tile, tile + LANES):
+                x[rows[i]] = near[i]
+
+    def _backward(self, f: int) -> None:
+        fronts, x, near = self._plan.fronts, self._x, self._near
+        height, begin, end = fronts[f, at.HEIGHT], fronts[f, at.BEGIN], fronts[f, at.END]
+        self._gather(f)
+        beyond = address_of(self._numbers) + 8 * (self._apart + fronts[f + 1, at.PANEL])
+        dense.backward(beyond, height, begin, end, address_of(near), address_of(self._ones))
+        pivot = self._plan.lists[fronts[f, at.LIST] + begin] - begin
+        for j in range(begin, end):
+            x[pivot + j] = near[j]
+
+    def _passes_trial(self, entries: Floats) -> bool:
+        """A small pivot may be harmless, as a wide pipe's own slope is, so its size cannot tell."""
+        size, starts, rows = len(self._scale), self._plan.starts, self._plan.rows
+        x, terms, residual = (
+            self._trial[:size],
+            self._trial[size : 2 * size],
+            self._trial[2 * size :],
+        )
+        self._trial[:], near, balanced = 0.0, True, True
+        for j in range(size):
+            for k in range(starts[j], starts[j + 1]):
+                x[rows[k]] += entries[k] * _known(j)
+                terms[rows[k]] += abs(entries[k] * _known(j))
+        self.solve(x)
+        for j in range(size):
+            near &= abs(x[j] - _known(j)) < _MOST_ERROR
+        for j in range(0 if near else size):
+            for k in range(starts[j], starts[j + 1]):
+                residual[rows[k]] += entries[k] * (x[j] - _known(j))
+        for i in range(size):
+            balanced &= abs(residual[i]) <= _MOST_RESIDUAL * terms[i]
+        return balanced
 
 
-@compiled("void(U, NN, U, U, NN, U, UU, F, F, F, F, F, i8, F)", "the mesh's solve")
-def _solve(
-    order: Any, blocks: Any, starts: Any, columns: Any, fronts: Any, lists: Any, outside: Any,
-    above: Any, scale: Any, solution: Any, room: Any, numbers: Any, apart: int, right: Any,
-) -> None:  # fmt: skip
-    size, base, ones = len(order), address_of(numbers), address_of(room) + dense.TILE
-    D, L, U = pointer(base), pointer(base + 8 * size), pointer(base + 8 * (size + apart))
-    x, near = pointer(address_of(solution)), pointer(ones + dense.TILE)
-    for i in range(size):
-        x[i] = right[order[i]]
-    for b in range(len(blocks) - 2, -1, -1):
-        first, last = starts[blocks[b, at.THIN]], starts[blocks[b + 1, at.THIN]]
-        for k in range(first, last):
-            x[lists[k]] -= L[k] * x[columns[k]]
-        for f in range(blocks[b, at.FRONTS], blocks[b + 1, at.FRONTS]):
-            start, height = fronts[f, at.LIST], fronts[f, at.HEIGHT]
-            x[size] = 0.0  # the padding
-            for i in range(0, height, LANES):
-                for j in range(i, i + LANES):
-                    near[j] = x[lists[np.uint64(start + j)]]
-            panel = base + 8 * fronts[f, at.PANEL]
-            dense.forward(panel, height, fronts[f, at.BEGIN], fronts[f, at.END], address_of(near))
-            for i in range(0, height, LANES):
-                for j in range(i, i + LANES):
-                    x[lists[np.uint64(start + j)]] = near[j]
-        for part in (at.THIN, at.THICK):
-            for i in range(blocks[b, part], blocks[b + 1, part]):
-                x[i] *= D[i]
-        for f in range(blocks[b + 1, at.FRONTS] - 1, blocks[b, at.FRONTS] - 1, -1):
-            start, height = fronts[f, at.LIST], fronts[f, at.HEIGHT]
-            begin, end = fronts[f, at.BEGIN], fronts[f, at.END]
-            for i in range(0, height, LANES):
-                for j in range(i, i + LANES):
-                    near[j] = x[lists[np.uint64(start + j)]]
-            beyond = base + 8 * (apart + fronts[f + 1, at.PANEL])
-            dense.backward(beyond, height, begin, end, address_of(near), ones)
-            pivot = lists[start + begin] - begin
-            for j in range(begin, end):
-                x[pivot + j] = near[j]
-        for k in range(np.int64(last) - 1, np.int64(first) - 1, -1):
-            x[columns[np.uint64(k)]] -= U[k] * x[lists[np.uint64(k)]]
-        for k in range(blocks[b, at.OUTSIDE], blocks[b + 1, at.OUTSIDE]):
-            x[outside[1, k]] -= above[k] * x[outside[2, k]]
-    for i in range(size):
-        right[order[i]] = x[i] * scale[i]
+def _known(j: int) -> float:
+    return 1.0 + j * _GOLDEN - math.floor(j * _GOLDEN)
+
+
+def _aligned(length: int) -> Floats:
+    room = np.empty(length + LANES)
+    return room[-address_of(room) % dense.TILE // 8 :][:length]

@@ -5,7 +5,7 @@ import numpy as np
 from fluidnet.compiling import jit
 from fluidnet.compiling.memory import Floats
 from fluidnet.compiling.shapes import Places
-from fluidnet.compiling.structs import Struct, interpreted, native
+from fluidnet.compiling.structs import Struct, native
 from fluidnet.solver.linear.factors import Factors
 from fluidnet.solver.linear.mesh import Mesh
 from fluidnet.solver.linear.sorting import pattern
@@ -21,6 +21,7 @@ class Matrix(Struct):
     _entries: Floats
     _scale: Floats
     _factors: Factors
+    _mesh: Mesh
     _is_mesh: bool
 
     def __init__(self, size: int, is_mesh: bool) -> None:
@@ -55,22 +56,14 @@ class Matrix(Struct):
             if target < 2 * size:
                 weight = alpha if target >= size else -1.0
                 entries[self._into[k]] += weight * slopes[k] * scale[self._columns[k]]
-        return self._factor_mesh() if self._is_mesh else self._factors.factor(entries)
+        return self._mesh.factor(entries) if self._is_mesh else self._factors.factor(entries)
 
     @native
     def solve(self, right: Floats) -> None:
         """Overwrite a residual with the correction that it calls for."""
         if self._is_mesh:
-            self._solve_mesh(right)
+            self._mesh.solve(right)
         else:
             self._factors.solve(right)
         for i in range(len(right)):
             right[i] *= self._scale[i]
-
-    @interpreted
-    def _factor_mesh(self) -> bool:
-        return self._mesh.factor(self._entries)
-
-    @interpreted
-    def _solve_mesh(self, right: Floats) -> None:
-        self._mesh.solve(right)

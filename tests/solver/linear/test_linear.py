@@ -6,6 +6,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 import fluidnet as fn
+from fluidnet.network.hydraulics import steady_flows
 from fluidnet.solver.linear.factors import Factors
 from fluidnet.solver.linear.fronts import Fronts
 from fluidnet.solver.linear.mesh import Mesh
@@ -155,10 +156,10 @@ def test_counting_sorts_agree_with_numpy_and_scipy():
 
 @pytest.fixture
 def meshes(monkeypatch):
-    """Whether each factorization in fronts was sound."""
-    found, factor = [], Fronts.factor
-    monkeypatch.setattr(Fronts, "factor", lambda *given: found.append(factor(*given)) or found[-1])
-    return found
+    """Each `Mesh` that is made."""
+    made, make = [], Mesh.__init__
+    monkeypatch.setattr(Mesh, "__init__", lambda *given: made.append(given[0]) or make(*given))
+    return made
 
 
 def neighbors(side):
@@ -177,10 +178,11 @@ def test_a_mode_of_a_large_plate_decays_at_its_own_rate(meshes):
     expected = 50 * wave[3] * wave[50] * np.exp(-2 * rate)
     assert result.final["n3_50.T"] - 300 == pytest.approx(expected, rel=1e-3)
     assert result.summary["energy_balance"] < 1e-12
-    assert len(meshes) == result.statistics["factorizations"]
+    assert meshes[-1].stable
 
 
-def test_a_large_grid_of_laminar_pipes_carries_poiseuilles_flow(meshes):
+def test_a_large_grid_of_laminar_pipes_carries_poiseuilles_flow(meshes, monkeypatch):
+    monkeypatch.setattr(steady_flows, "FEWEST_PIPES", np.inf)
     side, net, oil = 80, fn.Network(), fn.Liquid(density=900, viscosity=1)
     for i, j in np.ndindex(side, side):
         end = {0: 2e5, side - 1: 1e5}.get(i)
@@ -190,5 +192,4 @@ def test_a_large_grid_of_laminar_pipes_carries_poiseuilles_flow(meshes):
         net.add(fn.Pipe(f"p{index}", *(f"n{i}_{j}" for i, j in ends), length=1, diameter=0.02))
     expected = 900 * np.pi * 0.02**4 / 128 * 1e5 / (side - 1)
     assert net.steady().final["p0.flow"] == pytest.approx(expected, rel=1e-6)
-    assert meshes
-    assert all(meshes)
+    assert meshes[-1].stable
