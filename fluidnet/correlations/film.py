@@ -9,8 +9,10 @@ _STRONGEST = math.log(21.0)  # Abramzon and Sirignano fitted transfer numbers up
 
 def blocking(peclet: float) -> float:
     """What is left of diffusion against a flow: z / (e^z - 1), which is ln(1 + B) / B."""
-    if abs(peclet) < 1e-6:
-        return 1.0 - 0.5 * peclet
+    if abs(peclet) < 0.25:  # Bernoulli's series, to rounding
+        square = peclet * peclet
+        tail = 1 / 30240 - square * (1 / 1209600 - square * (1 / 47900160))
+        return 1.0 - 0.5 * peclet + square * (1 / 12 - square * (1 / 720 - square * tail))
     return peclet / math.expm1(min(peclet, 600.0))
 
 

@@ -25,7 +25,6 @@ _PRESSURE, _INTERACTION, _DIFFUSION, _ATTRACTION, _LEWIS, _VAPOR = range(6)
 _MASS, _CRITICAL_T, _REDUCED_P, _ACENTRIC, _VOLUME, _EXCESS, _TABLE, _SPECIES_SIZE = range(8)
 _GAS = _VAPOR + _SPECIES_SIZE
 _CRITICAL_B = 0.08664  # Soave's B at a critical point
-_STEP = 1e-4  # for slopes by differences, large enough that the solver can difference them again
 
 
 class GasState(NamedTuple):
@@ -74,9 +73,8 @@ def gas_state(mixture: float, T: float, vapor: float) -> GasState:
     margin = 0.1 * min(own_mass / other_mass, other_mass / own_mass)
     x = mole_fraction(min(max(vapor, -margin), 1.0 + margin), own_mass, other_mass)
     molar_mass = x * own_mass + (1.0 - x) * other_mass
-    Z, departure = _departure(p, T, x)
-    by_x = (_departure(p, T, x + _STEP)[1] - _departure(p, T, x - _STEP)[1]) / (2.0 * _STEP)
-    extra_cp = (_departure(p, T * (1.0 + _STEP), x)[1] - departure) / (_STEP * T * molar_mass)
+    Z, departure, by_x, by_T = _departure(p, T, x)
+    extra_cp = by_T / molar_mass
     moles = p[_PRESSURE] / (Z * GAS_CONSTANT * T)
 
     share = min(max(x, 0.0), 1.0)
@@ -97,25 +95,52 @@ def gas_state(mixture: float, T: float, vapor: float) -> GasState:
     )
 
 
-def _departure(p: Pointer, T: float, x: float) -> tuple[float, float]:
-    """The compressibility factor, and the enthalpy of a mole above the thin gas's."""
+def _departure(p: Pointer, T: float, x: float) -> tuple[float, float, float, float]:
+    """The compressibility factor; a mole's enthalpy above the thin gas's, and that by x and T."""
     root1, b1, warm1 = coefficients(
         p[_VAPOR + _REDUCED_P], T / p[_VAPOR + _CRITICAL_T], p[_VAPOR + _ACENTRIC]
     )
     root2, b2, warm2 = coefficients(
         p[_GAS + _REDUCED_P], T / p[_GAS + _CRITICAL_T], p[_GAS + _ACENTRIC]
     )
-    y = 1.0 - x
-    cross = x * y * (1.0 - p[_INTERACTION])
-    A, B = (x * root1) ** 2 + (y * root2) ** 2 + 2.0 * cross * root1 * root2, x * b1 + y * b2
-    pull = x * x * root1 * warm1 + y * y * root2 * warm2 + cross * (root1 * warm2 + root2 * warm1)
+    y, mixing = 1.0 - x, 1.0 - p[_INTERACTION]
+    A, A_by_x = _mixed(x, mixing, root1, root2, root1, root2)
+    pull, pull_by_x = _mixed(x, mixing, root1, root2, warm1, warm2)
+    B = x * b1 + y * b2
     # No fog forms. The attraction levels off just short of where the gas's root would vanish.
-    most = 0.23 + 2.0 * B + 100.0 * max(B - _CRITICAL_B, 0.0) ** 2
+    beyond = max(B - _CRITICAL_B, 0.0)
+    most = 0.23 + 2.0 * B + 100.0 * beyond**2
     leveling = 1.0 + (A / most) ** 16
     kept = leveling ** (-1 / 16) if leveling > 1.0 else 1.0
     Z = compressibility(kept * A, B, False)
     crowding = math.log1p(B / Z) / B if B != 0.0 else 1.0 / Z
-    return Z, GAS_CONSTANT * T * (Z - 1.0 - kept * pull * crowding)
+
+    def change(dA: float, dB: float, dpull: float) -> float:
+        """Of the enthalpy over R T."""
+        dratio = (dA - A / most * (2.0 + 200.0 * beyond) * dB) / most
+        dkept = -kept * (A / most) ** 15 / leveling * dratio
+        dZ = ((1.0 + 2.0 * B) * Z + kept * A) * dB - (Z - B) * (kept * dA + dkept * A)
+        dZ /= (3.0 * Z - 2.0) * Z + kept * A - B - B * B
+        dcrowding = (1.0 / (Z + B) - crowding) * dB / B if B != 0.0 else 0.0
+        dcrowding -= dZ / (Z * (Z + B))
+        return dZ - (dkept * pull + kept * dpull) * crowding - kept * pull * dcrowding
+
+    reduced = Z - 1.0 - kept * pull * crowding
+    # By ln T, B and each `warm` change by less themselves, and a root by less its mean with `warm`.
+    warm = _mixed(x, mixing, warm1, warm2, warm1, warm2)[0]
+    by_T = GAS_CONSTANT * (reduced + change(-A - pull, -B, -1.5 * pull - 0.5 * warm))
+    by_x = GAS_CONSTANT * T * change(A_by_x, b1 - b2, pull_by_x)
+    return Z, GAS_CONSTANT * T * reduced, by_x, by_T
+
+
+def _mixed(
+    x: float, mixing: float, own: float, other: float, own_second: float, other_second: float
+) -> tuple[float, float]:
+    """The quadratic mixing rule for a product of two numbers of each species; and its slope."""
+    y, cross = 1.0 - x, mixing * (own * other_second + other * own_second)
+    first, second = own * own_second, other * other_second
+    value = x * x * first + y * y * second + x * y * cross
+    return value, 2.0 * (x * first - y * second) + (y - x) * cross
 
 
 def _excess_conductivity(p: Pointer, x: float, moles: float) -> float:

@@ -36,12 +36,13 @@ def mass_of(initial_mass: float, area: float) -> float:
     return initial_mass * area * math.sqrt(abs(area))
 
 
-def outflows(a: ShellState, b: ShellState, flow: float, mass: float) -> tuple[float, float]:
+def outflows(a: ShellState, b: ShellState, flow: float, size: float) -> tuple[float, float]:
     """The energy and the gas that go outward from a to b, with a flow of liquid.
 
-    Exponential fitting keeps them accurate where a boundary layer is thinner than a shell.
+    `size` is the cube root of the droplet's mass. Exponential fitting keeps them accurate where a
+    boundary layer is thinner than a shell.
     """
-    shape = 2.0 * math.pi * mass ** (1 / 3) * a.outer**2 / (b.middle - a.middle)
+    shape = 2.0 * math.pi * size * a.outer**2 / (b.middle - a.middle)
     mixing = shape * (a.heat_diffusion + b.heat_diffusion)
     energy = flow * a.h + mixing * (blocking(flow / mixing) - 1.0) * (a.h - b.h)
     energy += shape * (a.conductivity + b.conductivity) * (a.T - b.T)
@@ -65,6 +66,7 @@ class Shell(Element):
     within: float = parameter("m^3/kg", 0.0, doc="`enclosed` of the shell inside")
     swelling: float = derived()
     solubility: float = derived()
+    initial_size: float = derived()  # the cube root of the initial mass
 
     h: float = unknown("J/kg", "energy", keyword=True, scale=1e5, doc="Initial enthalpy")
     dissolved: float = unknown("", "species", scale="solubility")
@@ -80,6 +82,7 @@ class Shell(Element):
     def check(self) -> None:
         self.table, self.swelling = self.liquid.liquid, self.liquid.swelling
         self.solubility = max(self.liquid.solubility, 1e-6)
+        self.initial_size = self.initial_mass ** (1 / 3)
 
     def equations(self) -> None:
         T, volume, conductivity, heat_diffusion, gas_diffusion, _ = look_up(self.table, self.h)
@@ -92,7 +95,7 @@ class Shell(Element):
         state[0], state[1], state[2], state[3] = T, self.h, self.dissolved, math.exp(conductivity)
         state[4], state[5] = math.exp(heat_diffusion), math.exp(gas_diffusion)
         state[6], state[7] = 0.5 * (inner + outer), outer
-        self.radius = state[6] * abs(mass) ** (1 / 3)
+        self.radius = state[6] * self.initial_size * math.sqrt(abs(self.area))
         self.energy = self.share * mass * self.h
         self.gas = self.share * mass * self.dissolved
 
@@ -107,10 +110,13 @@ class Face(Element):
     area: float = parameter("", doc="The droplet's (mass / initial mass)^(2/3)")
     loss: float = parameter("kg/s", doc="The flow through it, over sqrt(area)")
 
+    initial_size: float = derived()
     energy: float = output(rate={"a.energy": -1, "b.energy": 1})
     gas: float = output(rate={"a.species": -1, "b.species": 1})
 
+    def check(self) -> None:
+        self.initial_size = self.initial_mass ** (1 / 3)
+
     def equations(self, a: ShellState, b: ShellState) -> None:
-        flow = self.loss * math.sqrt(self.area)
-        mass = mass_of(self.initial_mass, self.area)
-        self.energy, self.gas = outflows(a, b, flow, mass)
+        root = math.sqrt(self.area)
+        self.energy, self.gas = outflows(a, b, self.loss * root, self.initial_size * root)

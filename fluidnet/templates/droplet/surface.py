@@ -185,7 +185,8 @@ class Surface(Element):
         mass = self.mass = mass_of(self.initial_mass, self.area)
         scale = self.typical_flow * math.sqrt(self.area)
         flow = self.flow = scale * self.loss
-        self.T, self.diameter = T, 2.0 * a.outer * mass ** (1 / 3)
+        size = mass ** (1 / 3)
+        self.T, self.diameter = T, 2.0 * a.outer * size
         self.vapor_share, self.frozen = min(1.0 - above, 1.0), self.freezing_point - T
         if self.gone:
             self.energy_flow, self.gas_flow = flow * a.h, flow * a.dissolved
@@ -198,7 +199,7 @@ class Surface(Element):
             math.exp(gas_diffusion),
         )
         skin = ShellState(T, h, dissolved, k, heat_diffusion, gas_diffusion, a.outer, a.outer)
-        self.energy_flow, self.gas_flow = outflows(a, skin, flow, mass)
+        self.energy_flow, self.gas_flow = outflows(a, skin, flow, size)
 
     def respond(self, film: Film, mixing: float, vapor: float) -> None:
         """Balance heat and vapor. `mixing` is the conductance to gas with that much `vapor`."""
