@@ -34,16 +34,20 @@ def variables(expression: Expression) -> list[str]:
 
 def evaluate(expression: Expression, values: Callable[[str], Any]) -> Any:
     """The value of an expression, given each variable's as a number or an array."""
+    with np.errstate(all="ignore"):
+        return _value(expression, values)
+
+
+def _value(expression: Expression, values: Callable[[str], Any]) -> Any:
     if isinstance(expression, Constant):
         return expression.value
     if isinstance(expression, Variable):
         return values(expression.name)
     if isinstance(expression, Table):
-        return expression(evaluate(expression.of, values))
+        return expression(_value(expression.of, values))
     assert isinstance(expression, Call)
-    arguments = [evaluate(each, values) for each in expression.arguments]
-    with np.errstate(all="ignore"):
-        return FUNCTIONS[expression.function].values(*arguments)
+    arguments = [_value(each, values) for each in expression.arguments]
+    return FUNCTIONS[expression.function].values(*arguments)
 
 
 def at_start(value: Any, unknown: float = 0.0) -> float:

@@ -34,27 +34,33 @@ def lookup(address: float, x: float) -> float:
 
 def run_program(program: Pointer, inputs: Pointer) -> float:
     """The value of a program from `encode`, given the values of its variables in order."""
-    stack = scratch()
-    top, place, end = -1, 1, int(program[0])
+    stack, top = scratch(), 0.0  # the top of the stack is held apart, in a register
+    below, place, end = 0, 1, int(program[0])
     while place < end:
         code = int(program[place])
         place += 1
         if code <= op.INPUT:
-            top += 1
-            stack[top] = program[place] if code == op.NUMBER else inputs[int(program[place])]
+            value = program[place] if code == op.NUMBER else inputs[int(program[place])]
             place += 1
+            # Most operands are used at once, in a product or a sum.
+            if place < end and program[place] == op.MULTIPLY:
+                top, place = top * value, place + 1
+            elif place < end and program[place] == op.ADD:
+                top, place = top + value, place + 1
+            else:
+                stack[below], below, top = top, below + 1, value
+        elif op.ADD <= code < op.NEGATE:
+            below -= 1
+            top = _binary(code, stack[below], top)
         elif code == op.TABLE:
-            stack[top] = lookup(float(address_of(program) + 8 * place), stack[top])
+            top = lookup(float(address_of(program) + 8 * place), top)
             place += 1 + 2 * int(program[place])
         elif code == op.IF:
-            top -= 2
-            stack[top] = stack[top + 1] if stack[top] != 0.0 else stack[top + 2]
-        elif code < op.NEGATE:
-            top -= 1
-            stack[top] = _binary(code, stack[top], stack[top + 1])
+            below -= 2
+            top = stack[below + 1] if stack[below] != 0.0 else top
         else:
-            stack[top] = _unary(code, stack[top])
-    return stack[0]
+            top = _unary(code, top)
+    return top
 
 
 def _binary(code: int, a: float, b: float) -> float:
