@@ -54,7 +54,8 @@ def property_factor(density: float, viscosity: float, specific_heat: float) -> f
     (1966) for supercritical fluids, and the viscosity term is Petukhov's (1970) for liquids. For a
     gas their product is close to Petukhov's (wall T / bulk T)^-0.36, so one law serves every state.
     """
-    return density**0.3 * specific_heat**0.4 / viscosity**0.11
+    root = math.sqrt(math.sqrt(density))  # so that one power serves for two
+    return (root**3 * specific_heat) ** 0.4 / viscosity**0.11
 
 
 def filling_jet(reynolds: float, prandtl: float) -> float:

@@ -244,8 +244,6 @@ def select(wanted: Names, known: Mapping[str, str], arrays: Mapping[str, Any]) -
 
 def polynomial_weights(times: Floats, time: float) -> Floats:
     """Lagrange's weights, which interpolate values at `times` to `time`."""
-    weights = np.ones(len(times))
-    for index, node in enumerate(times):
-        others = np.delete(times, index)
-        weights[index] = np.prod((time - others) / (node - others))
-    return weights
+    own = np.eye(len(times), dtype=bool)
+    gaps = np.where(own, 1.0, np.subtract.outer(times, times))
+    return np.asarray(np.where(own, 1.0, (time - times) / gaps).prod(axis=1))

@@ -132,7 +132,8 @@ def _stream(rest: State, flux: float) -> tuple[float, float, float]:
     k = _exponent(rest)
     most = math.sqrt(k * rest.P * rest.density * (2.0 / (k + 1.0)) ** ((k + 1) / (k - 1)))
     density = _moving_density(rest, k, min(flux, most))
-    return most, density, (rest.density / density) ** min(k - 1.0, 1.0)
+    thinning = rest.density / density
+    return most, density, thinning ** (k - 1.0) if k < 2.0 else thinning
 
 
 def _exponent(rest: State) -> float:

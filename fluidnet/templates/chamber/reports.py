@@ -11,7 +11,7 @@ from fluidnet.elements.contract.template import Template
 from fluidnet.errors import ModelError
 from fluidnet.expressions import Expression
 from fluidnet.properties.fluids import Fluid, Liquid
-from fluidnet.properties.state import at_quality
+from fluidnet.properties.state import BY_QUALITY
 from fluidnet.results.pictures import History, Picture, Profile
 
 # K: where each starts to melt, from handbooks, by the start of a built-in material's name.
@@ -69,10 +69,12 @@ def _boiling_points(chamber: Template, result: Any) -> Floats:
     """For each lump and time; infinite where it holds no liquid, or is past its critical point."""
     P, T, quality = (_read(result, chamber.lumps, name) for name in ("P", "T", "quality"))
     pressures = np.unique(P) if P.size < _SAMPLES else np.geomspace(P.min(), P.max(), _SAMPLES)
-    nearest = np.minimum(np.searchsorted(pressures, P), len(pressures) - 1)
     lowest, species = np.full(P.shape, math.inf), chamber.lumps[0].medium.species
+    nearest = np.minimum(np.searchsorted(pressures, P), len(pressures) - 1)
+    wanted, line = np.unique(nearest[quality < 1]), np.full(len(pressures), math.inf)
     for fluid in species:
-        points = np.array([_boiling_point(fluid, each) for each in pressures.tolist()])[nearest]
+        line[wanted] = [_boiling_point(fluid, each) for each in pressures[wanted].tolist()]
+        points = line[nearest]
         # Of several species, one that is far above its boiling point is a gas, such as a purge.
         is_liquid = (quality < 1) & ((T < 1.02 * points) | (len(species) == 1))
         lowest = np.where(is_liquid, np.minimum(lowest, points), lowest)
@@ -81,7 +83,7 @@ def _boiling_points(chamber: Template, result: Any) -> Floats:
 
 def _boiling_point(fluid: Fluid, P: float) -> float:
     if isinstance(fluid, Liquid):  # it has no vapor, but may have a vapor pressure
-        state = at_quality(fluid.state(P=P, T=293.15), P, 0.0)
+        state = fluid.unchecked_state(BY_QUALITY, P, 0.0)
         return state.T if state.outside <= 0 else math.inf
     try:
         return fluid.state(P=P, quality=0.0).T
