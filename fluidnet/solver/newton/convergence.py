@@ -8,6 +8,7 @@ from fluidnet.compiling.structs import Struct, native
 # shorter step would magnify it more.
 _NOISE = 2e-10
 _FAR = 0.02  # a correction of this size shows that the answer is not near
+_DRIFTED = 0.05  # factors this far from a step's show what their drift does
 _TRUSTED = 6  # solves that may go by the last measured rate of convergence
 
 
@@ -26,6 +27,7 @@ class Convergence(Struct):
     _trust: int  # solves left that may end on their first correction
     _trusted_rate: float
     _trusted_imbalance: float
+    _harmless: float  # the share of the factors' drift that was last seen to leave no error
     _falls: bool
     _shown: bool
     _steady: bool
@@ -61,12 +63,14 @@ class Convergence(Struct):
         self._shown = self._falls or (fresh and iteration > 2)
         if iteration == 1 and not fresh and drift >= 0.0:
             self._trusted_rate, self._trust = max(3.0 * rate, 1e-3), _TRUSTED * self._falls
+            if drift > _DRIFTED:
+                self._harmless = 1.0 - min(3.0 * rate / drift, 1.0)
             self._trusted_imbalance = min(5.0 * self._imbalance, 1e-2)
         elif (
             not iteration and self._trust > 0 and not fresh and max(1e-10, size / 200) < self._goal
         ):
             # Slopes that served the last few solves will serve this one as well.
-            self._left = size * min(max(self._trusted_rate, drift), 1.0)
+            self._left = size * min(max(self._trusted_rate, drift * (1.0 - self._harmless)), 1.0)
             self._shown = self._shown or imbalance < self._trusted_imbalance
             self._trust -= 1
         if fresh and size > _FAR and imbalance > 0.5 * self._lowest:

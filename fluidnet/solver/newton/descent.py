@@ -50,6 +50,7 @@ class Descent(Struct):
     storage: Floats  # more for the diagonal, for steps in pseudo-time; or empty
     factored_alpha: float
     lasting_alpha: float  # what alpha will be if the step keeps its length
+    stretch: float  # by which the last correction was multiplied
     right: Floats  # the residual behind the last correction
     misfit: float  # the last residual's largest, against its equation's terms
     imbalance: float  # and against what the equation stores, or the signal that it defines
@@ -127,6 +128,10 @@ class Descent(Struct):
         while True:
             step[:] = self.right
             self.jacobian.matrix.solve(step)
+            # Most of a mesh's correction only fills what is stored, and so goes as 1 / alpha.
+            self.stretch = self.factored_alpha / alpha if self.is_mesh and alpha > 0.0 else 1.0
+            for i in range(len(step) if self.stretch != 1.0 else 0):
+                step[i] *= self.stretch
             if not self.mixing.damps(step):
                 return True
             if not self._factor(self.factored_alpha):

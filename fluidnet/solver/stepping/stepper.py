@@ -97,9 +97,10 @@ class Stepper(Struct):
         # balances exact, so mass and energy are conserved to rounding, not to Newton's tolerance.
         descent, change, values = newton.descent, self._change, newton.descent.loops.values
         descent.jacobian.multiply(newton.step, change, False)
-        share = descent.factored_alpha / target.alpha
+        plain = 1.0 / descent.stretch if size else 1.0
+        share = plain * descent.factored_alpha / target.alpha
         for i in range(size, 2 * size):
             trial[i] = values[i] + share * change[i]
         for i in range(2 * size, len(trial)):
-            trial[i] = (values[i] + change[i] - target.past[i - size]) / target.alpha
+            trial[i] = (values[i] + plain * change[i] - target.past[i - size]) / target.alpha
         return True
