@@ -50,7 +50,7 @@ def compilable(function: Any, name: str) -> Any:
 
 def options(function: Any) -> dict[str, Any]:
     """Numba's options for a helper. Inlining short ones saves copying whole states to call them."""
-    from fluidnet.compiling import pipeline
+    from fluidnet.compiling.drafting import pipeline
 
     return {**pipeline.options(), "forceinline": len(function.__code__.co_code) < _SHORT}
 
@@ -95,8 +95,8 @@ def _compiled_parts(value: Any, names: Names) -> list[Any]:
 
 def convert(value: Any, names: Names = (), depth: int = 0) -> Any:
     """What compiled code uses in place of a global: a Numba function, or a stand-in module."""
+    from fluidnet.compiling.drafting.pipeline import helper
     from fluidnet.compiling.intrinsics import INTRINSICS
-    from fluidnet.compiling.pipeline import helper
 
     if _is_function(value):
         if value in INTRINSICS:

@@ -84,6 +84,7 @@ def compiled(
 
     The signature is as `arguments` describes. With `any_order`, sums may be regrouped, so that they
     can use vector instructions. One that a run will `always` call is compiled beside the rest.
+    It may not make arrays, so it has no references to count, and loads without Numba.
     """
 
     def decorate(function: Any) -> Any:
@@ -123,7 +124,7 @@ def refusal(error: Exception) -> str:
 def _compiler() -> str:
     """All else that machine code depends on, such as the intrinsics in this folder."""
     numba: Any = find_spec("numba")
-    sources = [*Path(__file__).parent.glob("*.py"), *Path(numba.origin).parent.glob("_version.py")]
+    sources = [*Path(__file__).parent.rglob("*.py"), *Path(numba.origin).parent.glob("_version.py")]
     text = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()
     settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS]
     return repr((text, settings, sys.implementation.cache_tag, loading.machine()))

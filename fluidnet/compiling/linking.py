@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils, environment, errors
 from numba.core.compiler_lock import global_compiler_lock
 
-from fluidnet.compiling import pipeline
+from fluidnet.compiling.drafting import library, pipeline
 from fluidnet.compiling.loading import ObjectCode
 
 REFUSALS = (errors.NumbaError, errors.UnsupportedBytecodeError)
@@ -25,15 +25,16 @@ _kept: list[Any] = []  # whatever those addresses belong to
 def object_code(function: Any, name: str, signature: str, any_order: bool) -> ObjectCode:
     """Compile a function from `closure.compilable`, to be entered at the symbol `name`.
 
-    With a signature, its arguments come as `arguments.caller` lays them out.
+    With a signature, its arguments come as `arguments.caller` lays them out, and it allocates none.
     """
     options = pipeline.options() | {"fastmath": {"contract", "reassoc"} if any_order else False}
+    options["_nrt"] = not signature
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", numba.NumbaWarning)
         (made,) = numba.njit(signature or "f8(i8, i8, i8)", **options)(function).overloads.values()
     _kept.append(made)
-    module = binding.parse_assembly(str(_entry(made, name, packed=bool(signature))))
-    module.link_in(pipeline.whole_code(made), preserve=True)
+    module = library.whole_code(made.library)
+    module.link_in(binding.parse_assembly(str(_entry(made, name, packed=bool(signature)))))
     module.link_in(binding.parse_assembly(str(_runtime(made.target_context, module))))
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration and symbol.name != name:

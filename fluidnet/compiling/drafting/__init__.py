@@ -1,0 +1,1 @@
+"""Numba's compiler, cut down to what plain code needs, and stopped at each function's LLVM code."""
