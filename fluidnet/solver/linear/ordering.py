@@ -20,34 +20,38 @@ _AT, _LENGTH, _CLIQUES, _WEIGHT, _DEGREE, _OUTSIDE, _SEEN = range(7)
 _HEAD, _NEXT, _BEFORE, _HASHED, _BUCKET, _FOLLOWER, _LAST = range(7, 14)
 
 
-def sparsest_order(graph: Graph) -> Indices:
-    size, used = len(graph.diagonal), len(graph.neighbors)
-    order, room = np.empty(size, np.int64), 4 * (used + size)
+def hubs_of(graph: Graph) -> Indices:
+    """Unknowns with so many neighbors that they would make the search take quadratic time."""
+    return np.flatnonzero(np.diff(graph.starts) > 10.0 * math.sqrt(len(graph.diagonal)))
+
+
+def sparsest_order(graph: Graph, cuts: Any = ()) -> Indices:
+    """Any `cuts` come last, as they are given, and then the hubs."""
+    size, used, hubs = len(graph.diagonal), len(graph.neighbors), hubs_of(graph)
+    order, room, left = np.empty(size, np.int64), 4 * (used + size), size - len(cuts) - len(hubs)
+    order[left : size - len(hubs)], order[size - len(hubs) :] = cuts, hubs
     while True:
         lists, table = np.empty(room, np.int32), np.full((_LAST + 1, size + 1), _NONE, np.int32)
-        lists[:used] = graph.neighbors
-        if _order(graph.starts, lists, table, order):
+        lists[:used], table[_WEIGHT], table[_LAST] = graph.neighbors, 1, np.arange(size + 1)
+        table[_WEIGHT, hubs], table[_LAST, order[left:]] = 0, _NONE
+        if _order(graph.starts, lists, table, order, left):
             return order
         room *= 4
 
 
-@compiled("b1(U, i4[::1], i4[:, ::1], N)", "the matrix's order", always=True)
-def _order(starts: Any, lists: Any, table: Any, order: Any) -> bool:
-    """Returns False if the lists have too little room."""
+@compiled("b1(U, i4[::1], i4[:, ::1], N, i8)", "the matrix's order", always=True)
+def _order(starts: Any, lists: Any, table: Any, order: Any, left: int) -> bool:
+    """Order those that have a `last` follower. Returns False if the lists have too little room."""
     at, length, cliques, weight = table[_AT], table[_LENGTH], table[_CLIQUES], table[_WEIGHT]
     degree, outside, seen, head = table[_DEGREE], table[_OUTSIDE], table[_SEEN], table[_HEAD]
     after, before, hashed, bucket = table[_NEXT], table[_BEFORE], table[_HASHED], table[_BUCKET]
     follower, last = table[_FOLLOWER], table[_LAST]
-    size = left = len(order)
+    size = len(order)
     for i in range(size - 1, -1, -1):
-        at[i], cliques[i], last[i] = starts[i], 0, i
+        at[i], cliques[i] = starts[i], 0
         length[i] = degree[i] = starts[i + 1] - starts[i]
-        weight[i] = degree[i] <= 10.0 * math.sqrt(size)
-        if weight[i]:
+        if last[i] != _NONE:
             _link(i, degree[i], head, after, before)
-        else:  # a hub would make the search take quadratic time, and belongs at the end
-            left -= 1
-            order[left] = i
     end, done, least, mask = np.int64(starts[size]), 0, 0, 0
     while 2 * mask + 1 <= size:
         mask = 2 * mask + 1
@@ -70,7 +74,8 @@ def _order(starts: Any, lists: Any, table: Any, order: Any) -> bool:
                 if weight[i] > 0:
                     total += weight[i]
                     weight[i], lists[end], end = -weight[i], i, end + 1
-                    _unlink(i, degree[i], head, after, before)
+                    if last[i] != _NONE:
+                        _unlink(i, degree[i], head, after, before)
         for m in range(begin, end):  # how much of each other clique lies outside this one
             i = lists[m]
             for k in range(at[i], at[i] + cliques[i]):
@@ -80,6 +85,8 @@ def _order(starts: Any, lists: Any, table: Any, order: Any) -> bool:
         for m in range(begin, end):
             i = lists[m]
             reach, code = _prune(i, pivot, lists, at, length, cliques, weight, outside)
+            if last[i] == _NONE:
+                continue
             if reach:
                 degree[i], hashed[i] = min(degree[i], reach), code & mask
                 after[i], bucket[code & mask] = bucket[code & mask], i
@@ -87,7 +94,7 @@ def _order(starts: Any, lists: Any, table: Any, order: Any) -> bool:
                 total += weight[i]
                 weight[i], follower[last[pivot]], last[pivot] = 0, i, last[i]
         for m in range(begin, end):
-            if weight[lists[m]]:
+            if weight[lists[m]] and last[lists[m]] != _NONE:
                 i, bucket[hashed[lists[m]]] = bucket[hashed[lists[m]]], _NONE
                 _merge_alike(i, lists, at, length, weight, after, seen, follower, last)
         i = pivot
@@ -98,7 +105,8 @@ def _order(starts: Any, lists: Any, table: Any, order: Any) -> bool:
             i = lists[m]
             if weight[i]:
                 weight[i], lists[end], end = -weight[i], i, end + 1
-                degree[i] = min(degree[i] + total, left - done) - weight[i]
+            if weight[i] and last[i] != _NONE:
+                degree[i] = min(degree[i] + total, size - done) - weight[i]
                 _link(i, degree[i], head, after, before)
                 least = min(least, degree[i])
         at[pivot], length[pivot], degree[pivot] = begin, end - begin, total

@@ -13,8 +13,9 @@ from fluidnet.compiling.lanes import LANES
 from fluidnet.compiling.memory import Floats, Indices
 from fluidnet.compiling.shapes import Places
 from fluidnet.compiling.structs import Struct, native
+from fluidnet.solver.linear.dissection import cuts_of
 from fluidnet.solver.linear.graph import Graph, graph_of, spanning_forest
-from fluidnet.solver.linear.ordering import sparsest_order
+from fluidnet.solver.linear.ordering import hubs_of, sparsest_order
 from fluidnet.solver.linear.sorting import grouped
 from fluidnet.solver.linear.tree import Tree, tree_of
 
@@ -29,6 +30,7 @@ ENTRY, ROW, COLUMN = range(3)  # of `outside`
 # and where.
 _FIRST, _PARENT, _UPDATE, _SEEN, _POSITION = range(5)
 
+_WORTH_CUTTING = 3000  # products for each unknown, from which a second order is tried
 _WEAK = 1e-6  # of its row: a diagonal that must wait for its neighbors to fill it in
 
 
@@ -64,6 +66,9 @@ class Plan(Struct):
         columns = np.repeat(np.arange(size), np.diff(starts))
         graph = graph_of(starts, rows, columns)
         tree = tree_of(graph, _weak_last(sparsest_order(graph), graph, rows, matrix))
+        if tree.work() > _WORTH_CUTTING * size:
+            order = sparsest_order(graph, cuts_of(graph, hubs_of(graph)))
+            tree = min(tree, tree_of(graph, _weak_last(order, graph, rows, matrix)), key=Tree.work)
         self.order, self.diagonal = tree.order.astype(np.uint32), graph.diagonal[tree.order]
         place = np.empty(size, np.uint32)
         place[tree.order] = np.arange(size)

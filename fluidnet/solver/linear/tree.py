@@ -31,6 +31,11 @@ class Tree(NamedTuple):
     parents: Indices  # the group that takes what it leaves, or -1
     borders: Indices  # how many later unknowns it touches
 
+    def work(self) -> float:
+        """About how many products its factors take."""
+        heights = np.diff(self.firsts) + self.borders
+        return float((heights**3.0 - self.borders**3.0).sum() / 3.0)
+
 
 def tree_of(graph: Graph, order: Indices) -> Tree:
     """The order is changed only in ways that fill in no more."""

@@ -136,6 +136,19 @@ def test_factors_find_new_pivots_when_the_old_ones_fail(seed):
         assert not factors.factor(dense[rows, columns] * (columns != size // 2))
 
 
+def test_a_block_with_a_hub_is_cut_into_parts_that_fill_less_than_by_least_degree():
+    size = 18**3
+    spokes = np.full((size, 1), -1e-3)
+    matrix = sparse.block_array([[lattice(18, 18, 18), spokes], [spokes.T, [[10.0]]]]).tocsc()
+    plan = Plan(matrix.indptr.astype(int), matrix.indices.astype(int), matrix.data)
+    fronts, known = Fronts(plan), np.random.default_rng(5).random(size + 1)
+    assert fronts.factor(matrix.data)
+    fronts.solve(found := matrix @ known)
+    assert found == pytest.approx(known, abs=1e-12)
+    theirs = splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, options={"SymmetricMode": True})
+    assert splu(matrix[plan.order][:, plan.order], "NATURAL", 0.0).L.nnz < 0.85 * theirs.L.nnz
+
+
 def test_a_mesh_that_needs_other_pivots_gets_them():
     dense, starts, rows, entries = parts(sparse.block_diag([lattice(6, 6), [[0, 2.0], [3.0, 0]]]))
     mesh = Mesh(starts, rows)
