@@ -114,3 +114,11 @@ def test_oxygen_runs_to_the_end(P, T, U):
     result = fn.load("lox_droplet", given | {"film": "transient"}).run()
     assert result.summary["lifetime"] == approx(result.time[-1], rel=0.05)
     assert max(result.summary["mass_balance"], result.summary["energy_balance"]) < 1e-9
+
+
+def test_a_fixed_gas_temperature_is_not_set_for_the_shells_alone():
+    net = fn.Network()
+    gas = {"gas": "Nitrogen", "pressure": 1e5, "gas_temperature": 471, "film": "transient"}
+    net.add(fn.Droplet("drop", liquid="n-Heptane", diameter=7e-4, initial_temperature=300, **gas))
+    with pytest.raises(fn.ModelError, match="follow a Signal"):
+        net.start().set("drop.gas_temperature", 800)

@@ -91,8 +91,8 @@ class FarGas(Gas):
     exposed_from = ("given_temperature", "given_vapor", "temperature_lag", "vapor_lag")
     absorbs = ("gas_mass", "gas_energy", "vapor")
 
-    given_temperature: float = parameter("K", above=0)
-    given_vapor: float = parameter("", doc="By mass")
+    given_temperature: float = derived(unit="K", above=0)
+    given_vapor: float = derived(unit="")  # by mass
     response: float = parameter("s", constant=True, doc="The lag's time constant")
 
     temperature_lag: float = unknown("", "warming", scale=1.0)  # in ln T

@@ -165,24 +165,20 @@ class Droplet(Template):
             interaction = usual_interaction(vapor, gas)
         mixture = mixture_of(vapor, gas, self.pressure, interaction, values["lewis_number"])
         response = SURFACE_LAG * values["initial_mass"] / values["typical_flow"]
-        far = self.add(
-            FarGas(
-                "far_gas",
-                mixture=mixture,
-                given_temperature=self.gas_temperature,
-                given_vapor=values["vapor_fraction"],
-                response=response,
-            )
-        )
+        far = self.add(FarGas("far_gas", mixture=mixture, response=response))
+        T, share = self.gas_temperature, values["vapor_fraction"]
+        vars(far).update(given_temperature=T, given_vapor=share)
+        # What is fixed is given to the shells as it is, which spares them its slopes.
+        warms, wets = isinstance(T, Expression), isinstance(share, Expression)
         common = {name: self[f"surface.{name}"] for name in ("area", "diameter", "reach")} | {
             "mixture": mixture,
             "typical_flow": values["typical_flow"],
             "surface_temperature": self["surface.T"],
             "surface_vapor": self["surface.vapor_share"],
-            "far_temperature": far["T"],
-            "far_vapor": far["vapor_fraction"],
-            "far_warming": far["warming"],
-            "far_wetting": far["wetting"],
+            "far_temperature": far["T"] if warms else T,
+            "far_vapor": far["vapor_fraction"] if wets else share,
+            "far_warming": far["warming"] if warms else 0.0,
+            "far_wetting": far["wetting"] if wets else 0.0,
         }
         places, shells = depths(max(self.shells, _FEWEST_GAS_SHELLS)), self._gas_shells
         for n in range(1, len(places) // 2 + 1):
