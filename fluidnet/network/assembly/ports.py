@@ -53,10 +53,10 @@ class Numbers:
 
     def of_ports(self, given: list[Any], owner: Any) -> Indices:
         """The numbers of some elements or names. `owner(index)` is who was given each."""
-        try:
-            return np.fromiter(map(self._objects.__getitem__, given), np.int64, len(given))
-        except (KeyError, TypeError):  # some are names, or mistakes
-            return np.array([self._of_port(x, owner, index) for index, x in enumerate(given)], int)
+        for elements in (given, map(self._catalog.components.named.get, given, given)):
+            with suppress(KeyError, TypeError):  # some are names; or members of arrays, or mistakes
+                return np.fromiter(map(self._objects.__getitem__, elements), np.int64, len(given))
+        return np.array([self._of_port(x, owner, index) for index, x in enumerate(given)], int)
 
     def _of_port(self, port: Any, owner: Any, index: int) -> int:
         found = self._catalog.components.get(port, keep=False) if isinstance(port, str) else port

@@ -1,4 +1,7 @@
-"""Plain pipes as conductances, by their law for a liquid whose properties are held."""
+"""Plain pipes as conductances, by their law for a liquid whose properties are held.
+
+The loops are short and all but free of branches, so the processor works on several pipes at once.
+"""
 
 import math
 
@@ -7,6 +10,8 @@ import numpy as np
 from fluidnet.compiling.memory import Floats
 from fluidnet.compiling.structs import Struct, native
 from fluidnet.correlations import friction
+from fluidnet.correlations.blending import ramp
+from fluidnet.correlations.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
 from fluidnet.elements.fluid.losses import squared
 from fluidnet.elements.fluid.paths import idle_flow, stirring
 from fluidnet.network.hydraulics.mains import ROUNDING, USUAL_SPEED, A, B, Mains
@@ -15,6 +20,7 @@ from fluidnet.solver.system.groups import Rows
 _NEAR = 0.1  # a law that is met to this share keeps its tangent
 _DRIFT = 0.03  # the most by which a conductance may differ from that in the factors
 _TRACE = 1e-11  # of a pipe's conductance, which it adds to each end's trace
+_NUDGE = 1e-3  # in Re, or in a flux
 _LOSSES = ("loss_coefficient", "fitted", "entrance_loss", "exit_loss")
 
 
@@ -24,58 +30,67 @@ class Pipes(Struct):
     _mains: Mains
     _area: Floats
     _diameter: Floats
-    _slenderness: Floats  # length over diameter
+    _slenderness: Floats  # length over diameter; 0 with a fixed friction factor
     _roughness: Floats  # over diameter
-    _friction: Floats
-    _losses: Floats
-    _slopes: Floats  # of the loss in the flow
+    _losses: Floats  # K, with any fixed friction
     _rest: Floats  # of the element's own equation, which this law leaves out
+    # At the flows last given:
+    _drive: Floats
+    _density: Floats
+    _reynolds: Floats
+    _loss: Floats
+    _slope: Floats
 
     def __init__(self, mains: Mains, group: Rows) -> None:
         self._mains, column = mains, group.column
-        self._diameter = diameter = column("diameter").copy()
-        self._area = np.where(np.isnan(column("area")), math.pi / 4 * diameter**2, column("area"))
-        self._slenderness = column("length") / diameter
-        self._roughness, self._friction = column("roughness") / diameter, column("friction").copy()
-        self._losses = np.sum([column(name) for name in _LOSSES], axis=0)
-        self._slopes, self._rest = np.zeros((2, len(diameter)))
-
-    @native
-    def agree(self, residuals: Floats) -> None:
-        """Make the law give these residuals, which the elements give."""
-        for k in range(len(self._rest)):
-            flow = self._mains.flow[k]
-            self._rest[k] = residuals[k] - self._drive(k) + self._loss(k, flow)
-
-    @native
-    def conduct(self, renew: bool) -> bool:
-        """Linearize each law. Returns whether the conductances changed, as they do to `renew`."""
-        mains = self._mains
-        for k in range(len(self._rest)):
-            a, b, flow = mains.ends[k, A], mains.ends[k, B], mains.flow[k]
-            drive, loss = self._drive(k) + self._rest[k], self._loss(k, flow)
-            if abs(drive) < (1.0 - _NEAR) * abs(loss):
-                # On a square law the tangent only halves a flow that is far too large.
-                self._slopes[k] *= 0.5 + 0.5 * math.sqrt(abs(drive / loss))
-            is_noise = abs(drive - loss) < ROUNDING * (mains.P[a] + mains.P[b])
-            mains.surplus[k] = 0.0 if is_noise else drive - loss
-            renew |= abs(self._slopes[k] * mains.by_a[k] - 1.0) > _DRIFT
-        for k in range(len(self._rest)):
-            if renew:
-                mains.by_a[k] = mains.by_b[k] = 1.0 / self._slopes[k]
-            mains.surplus[k] *= mains.by_a[k]
-        return renew
+        diameter, area, fixed = (column(name).copy() for name in ("diameter", "area", "friction"))
+        self._area = np.where(np.isnan(area), math.pi / 4 * diameter**2, area)
+        slenderness, self._roughness = column("length") / diameter, column("roughness") / diameter
+        self._diameter, self._slenderness = diameter, slenderness * np.isnan(fixed)
+        self._losses = sum(map(column, _LOSSES), np.fmax(fixed, 0.0) * slenderness)
+        work = np.zeros((6, len(area)))
+        self._rest, self._drive, self._density, self._reynolds, self._loss, self._slope = work
 
     @native
     def start(self) -> None:
         """Linearize each law by its chord from rest to a usual speed."""
-        mains = self._mains
+        mains, usual = self._mains, self._mains.surplus
         for k in range(len(self._rest)):
-            usual = USUAL_SPEED * self._area[k] * mains.density[mains.ends[k, A]]
-            mains.by_a[k] = mains.by_b[k] = usual / self._loss(k, usual)
-            mains.surplus[k] = mains.by_a[k] * self._drive(k) - mains.flow[k]
+            usual[k] = USUAL_SPEED * self._area[k] * mains.density[mains.ends[k, A]]
+        self._evaluate(usual)
+        for k in range(len(self._rest)):
+            mains.by_a[k] = mains.by_b[k] = usual[k] / self._loss[k]
+            mains.surplus[k] = mains.by_a[k] * self._drive[k] - mains.flow[k]
             for end in (A, B):
                 mains.trace[mains.ends[k, end]] += _TRACE * mains.by_a[k]
+
+    @native
+    def evaluate(self) -> None:
+        self._evaluate(self._mains.flow)
+
+    @native
+    def agree(self, residuals: Floats) -> None:
+        """Make the law, as just evaluated, give the residuals that the elements give."""
+        for k in range(len(self._rest)):
+            self._rest[k] = residuals[k] - self._drive[k] + self._loss[k]
+
+    @native
+    def conduct(self, renew: bool) -> bool:
+        """Linearize it there. Returns whether the conductances changed, as they do to `renew`."""
+        mains, slope = self._mains, self._slope
+        for k in range(len(slope)):
+            drive, loss = self._drive[k] + self._rest[k], self._loss[k]
+            # On a square law the tangent only halves a flow that is far too large.
+            chord = 0.5 + 0.5 * math.sqrt(abs(drive / loss))
+            slope[k] *= chord if abs(drive) < (1.0 - _NEAR) * abs(loss) else 1.0
+            renew |= abs(slope[k] * mains.by_a[k] - 1.0) > _DRIFT
+        for k in range(len(slope) if renew else 0):
+            mains.by_a[k] = mains.by_b[k] = 1.0 / slope[k]
+        for k in range(len(slope)):
+            residual = self._drive[k] + self._rest[k] - self._loss[k]
+            is_noise = abs(residual) < 2.0 * ROUNDING * mains.P[mains.ends[k, A]]
+            mains.surplus[k] = 0.0 if is_noise else residual * mains.by_a[k]
+        return renew
 
     @native
     def stir(self) -> None:
@@ -88,40 +103,39 @@ class Pipes(Struct):
             if mains.lift[k] != 0.0 and max(a, b) < mains.free:
                 mains.idle[k] += stirring(flow, typical * min(mains.density[a], mains.density[b]))
 
-    def _drive(self, k: int) -> float:
-        mains = self._mains
-        a, b = mains.ends[k, A], mains.ends[k, B]
-        return mains.P[a] - mains.P[b] - 0.5 * (mains.density[a] + mains.density[b]) * mains.lift[k]
+    def _evaluate(self, flows: Floats) -> None:
+        mains, reynolds, loss, slope = self._mains, self._reynolds, self._loss, self._slope
+        for k in range(len(loss)):
+            a, b = mains.ends[k, A], mains.ends[k, B]
+            head = 0.5 * (mains.density[a] + mains.density[b]) * mains.lift[k]
+            upstream = mains.ends[k, int(flows[k] < 0.0)]
+            self._drive[k] = mains.P[a] - mains.P[b] - head
+            self._density[k], slope[k] = mains.density[upstream], mains.viscosity[upstream]
+        for k in range(len(loss)):
+            viscosity = slope[k] if self._slenderness[k] else 1.0  # a fixed factor needs none
+            diameter, area = self._diameter[k], self._area[k]
+            reynolds[k] = abs(flows[k]) * diameter / (area * viscosity)
+            # The loss over the flow, for each unit of f Re.
+            slope[k] = 0.5 * viscosity * self._slenderness[k] / (diameter * area * self._density[k])
+        for k in range(len(loss)):
+            loss[k] = friction.colebrook(max(reynolds[k], LAMINAR_LIMIT), self._roughness[k])
+        for k in range(len(loss)):
+            product, rise = _darcy(reynolds[k], self._roughness[k], loss[k])
+            loss[k], slope[k] = slope[k] * product * flows[k], slope[k] * (product + rise)
+        for k in range(len(loss)):
+            if self._losses[k] != 0.0:
+                flux, density = abs(flows[k]) / self._area[k], self._density[k]
+                square, weight = squared(flux, density), self._losses[k] / density
+                rise = (squared(flux + _NUDGE, density) - square) / _NUDGE
+                loss[k] += math.copysign(weight * square, flows[k])
+                slope[k] += weight * rise / self._area[k]
 
-    def _loss(self, k: int, flow: float) -> float:
-        """The pressure that a flow loses. Its slope is left in `_slopes`."""
-        mains = self._mains
-        upstream = mains.ends[k, A if flow >= 0.0 else B]
-        density, per_area = mains.density[upstream], 1.0 / self._area[k]
-        flux, K, drag, slope = abs(flow) * per_area, self._losses[k], 0.0, 0.0
-        if math.isnan(self._friction[k]):
-            per_reynolds = mains.viscosity[upstream] / self._diameter[k]
-            product, power = _darcy(flux / per_reynolds, self._roughness[k])
-            slope = 0.5 * per_reynolds * product * self._slenderness[k]
-            drag, slope = slope * flux, slope * power
-        else:
-            K += self._friction[k] * self._slenderness[k]
-        if K != 0.0:
-            drag += K * squared(flux, density)
-            nudge = 1e-6 * (flux + 1.0)
-            slope += K * (squared(flux + nudge, density) - squared(flux, density)) / nudge
-        self._slopes[k] = slope * per_area / density
-        return math.copysign(drag / density, flow)
 
-
-def _darcy(reynolds: float, roughness: float) -> tuple[float, float]:
-    """f Re, and the power of the flow by which the loss rises."""
-    product = friction.darcy_times_reynolds(reynolds, roughness)
-    if reynolds <= friction.LAMINAR_LIMIT:
-        return product, 1.0
-    if reynolds < friction.TURBULENT_LIMIT:
-        higher = friction.darcy_times_reynolds(reynolds * (1.0 + 1e-6), roughness)
-        return product, 1.0 + 1e6 * (higher / product - 1.0)
-    # The slope of Colebrook's law.
-    terms = reynolds * roughness / (3.7 * 2.51) + math.sqrt(reynolds / product)
-    return product, 2.0 - 2.0 / (1.0 + 0.5 * math.log(10.0) * terms)
+def _darcy(reynolds: float, roughness: float, colebrook: float) -> tuple[float, float]:
+    """f Re, and its slope in the logarithm of Re."""
+    turbulent, rough = reynolds * colebrook, reynolds * roughness / (3.7 * 2.51)
+    terms = 0.5 * math.log(10.0) * (rough + 1.0 / math.sqrt(colebrook))
+    share = ramp(reynolds, LAMINAR_LIMIT, TURBULENT_LIMIT)
+    rise = (ramp(reynolds + _NUDGE, LAMINAR_LIMIT, TURBULENT_LIMIT) - share) * reynolds / _NUDGE
+    rise = rise * (turbulent - 64.0) + share * turbulent * (terms - 1.0) / (terms + 1.0)
+    return 64.0 + share * (turbulent - 64.0), rise

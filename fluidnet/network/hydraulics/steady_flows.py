@@ -101,6 +101,7 @@ class _Rounds:
         mains.density[:] = data[self._states + DENSITY]
         mains.viscosity[:], mains.flow[:] = data[self._states + VISCOSITY], x[self._flows]
         if evaluated:
+            self._pipes.evaluate()
             self._pipes.agree(values[self._flows[: self._pipe_count]])
             mains.right[:] = 0.0
             mains.gather_mass()
@@ -121,6 +122,8 @@ class _Rounds:
             if from_rest and not step:
                 self._pipes.start()
             else:
+                if step:
+                    self._pipes.evaluate()
                 changed = self._pipes.conduct(changed)
             if changed or not self._factors:
                 mains.conduct()
