@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from fluidnet.elements.contract.component import Component
-from fluidnet.elements.contract.fields import output
+from fluidnet.elements.contract.fields import derived, output
 from fluidnet.expressions import Variable
 
 # Values that any parameter can follow, besides the time and other elements' variables.
@@ -90,6 +90,12 @@ def variant(cls: type[Element], **members: Any) -> type[Element]:
     if key not in _variants:
         _variants[key] = type(cls.__name__, (cls,), {**members, "__module__": cls.__module__})
     return _variants[key]
+
+
+def narrowed(cls: type[Element], unused: Iterable[str], **members: Any) -> type[Element]:
+    """A variant whose rows leave out some fields. Reading rows is most of a large mesh's cost."""
+    left_out = {name: derived(getattr(cls, name), in_row=False) for name in unused}
+    return variant(cls, **left_out, **members)
 
 
 @cache

@@ -4,7 +4,7 @@ import math
 from typing import Any, ClassVar
 
 from fluidnet.correlations.insulation import multilayer_coefficient
-from fluidnet.elements.contract.element import Element
+from fluidnet.elements.contract.element import Element, narrowed
 from fluidnet.elements.contract.fields import output, parameter, setting, watch
 from fluidnet.elements.thermal.nodes import NodeState, Thermal, beyond_data_watch, require_property
 from fluidnet.properties.curves import SLACK
@@ -48,6 +48,9 @@ class Conductor(HeatPath):
         if self.material is not None:
             require_property(self, "conductivity")
 
+    def group_key(self) -> tuple[type[Element], int]:
+        return _PLAIN_CONDUCTOR if type(self) is Conductor and not self.material else type(self), 0
+
     def heat_flow(self, a: NodeState, b: NodeState) -> float:
         if not self.material:
             return self.conductance * (a.T - b.T)
@@ -56,6 +59,15 @@ class Conductor(HeatPath):
         # Kirchhoff's transform: exact in steady conduction, however k varies with temperature.
         drive = conduction_integral(self.material, a.T) - conduction_integral(self.material, b.T)
         return self.area / self.length * drive
+
+
+def _by_conductance(self: Any, a: NodeState, b: NodeState) -> None:
+    self.heat = self.conductance * (a.T - b.T)
+
+
+_PLAIN_CONDUCTOR = narrowed(
+    Conductor, ("material", "area", "length", "beyond_data"), equations=_by_conductance
+)
 
 
 class Radiation(HeatPath):

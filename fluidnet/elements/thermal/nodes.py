@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from fluidnet.compiling.memory import Pointer
-from fluidnet.elements.contract.element import Element
+from fluidnet.elements.contract.element import Element, narrowed
 from fluidnet.elements.contract.fields import (
     derived,
     event,
@@ -109,6 +109,10 @@ class Node(Thermal):
         """Whether it has any heat capacity."""
         return isinstance(self.amount, Expression) or self.amount > 0
 
+    def group_key(self) -> tuple[type[Element], int]:
+        is_plain = type(self) is Node and self.material is None and self.joins_at is None
+        return _PLAIN_NODE if is_plain and self.held == _FIXED else type(self), 0
+
     def content(self, T: float) -> float:
         """Energy for each unit of the amount."""
         return solid_energy(self.material, T) if self.material else T
@@ -124,6 +128,22 @@ class Node(Thermal):
 
     def switch(self) -> None:
         raise SolveError("its temperature fell to absolute zero. Take less heat from it.")
+
+
+def _with_fixed_capacity(self: Any) -> None:
+    self.energy = self.size * self.T
+    self.frozen = _COLDEST - self.T
+
+
+_PLAIN_NODE = narrowed(
+    Node,
+    [
+        x
+        for x in Node.fields
+        if x not in ("regime", "T", "capacity", "heat", "size", "energy", "frozen")
+    ],
+    equations=_with_fixed_capacity,
+)
 
 
 class Boundary(Thermal):

@@ -59,11 +59,14 @@ def by_equations(kind: type[Element], elements: Any) -> list[Members]:
     whole = Members(kind, elements)
     if kind.group_key is Element.group_key and kind.chosen_options is Element.chosen_options:
         return [whole]
-    if len(whole) > _FEW and (one := whole.attributes.as_one()) is not None:
-        with suppress(TypeError, ValueError, AttributeError):  # unless it depends on a varied value
-            whole.cls = one.kernel_key()[0]
-            return [whole]
     is_batch, parts = isinstance(elements, Batch), defaultdict(list)
+    if len(whole) > _FEW and (
+        key := _common_key(elements.attributes if is_batch else whole.attributes)
+    ):
+        made = elements.made.values() if is_batch else ()
+        if all(element.kernel_key() == key for element in made):
+            whole.cls = key[0]
+            return [whole]
     each = map(elements.glimpse, range(len(whole))) if is_batch else elements
     for member, element in enumerate(each):
         parts[element.kernel_key()].append(member)
@@ -72,3 +75,10 @@ def by_equations(kind: type[Element], elements: Any) -> list[Members]:
         found.append(Members(kind, [elements[x] for x in chosen]) if len(parts) > 1 else whole)
         found[-1].cls = cls
     return found
+
+
+def _common_key(attributes: Attributes) -> tuple[type[Element], int] | None:
+    """The members' `kernel_key`, unless it may depend on a varied value."""
+    with suppress(TypeError, ValueError, AttributeError):
+        return attributes.as_one().kernel_key()  # type: ignore[no-any-return]
+    return None

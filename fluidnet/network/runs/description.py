@@ -66,12 +66,14 @@ class Description:
 
     @cached_property
     def outline(self) -> Outline:
-        catalog, parts, fixed = self._catalog, [], {}
+        catalog, parts, fixed = self._catalog, [], dict[str, list[str]]()
         classes: dict[type, None] = {}
         parents = {id(part): x.name for x in catalog.templates for part in x.parts.values()}
         for component, given in self._each():
             kind, fields = type(component).__name__, component.keywords
-            fixed[kind], classes[type(component)] = _readable(component), None
+            readable, known = _readable(component), fixed.setdefault(kind, [])
+            known += [key for key in readable if key not in known]
+            classes[type(component)] = None
             shown = {key: (_in_words(x), fields[key].unit or "") for key, x in given.items()}
             parent = parents.get(id(component), "")
             follows = list(dict.fromkeys(self._followed(list(given.values()))))
