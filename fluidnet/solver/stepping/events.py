@@ -30,9 +30,10 @@ class Monitor(Struct):
         self.noted: dict[str, list[str]] = {}
         linked = []
         for wire in system.wires:
-            places = system.starts[wire.elements] + wire.offset
-            field = system.entry_at(places[0])[1].field
+            entries = system.group_of(wire.elements[0]).layout.entries
+            field = entries[min(wire.offset, len(entries) - 1)].field
             if field.low > -np.inf or field.high < np.inf:
+                places = system.starts[wire.elements] + wire.offset
                 linked += [(place, field.low, field.high, 0.0) for place in places.tolist()]
         places, self._lows, self._highs, self._largest = np.array(linked).reshape(-1, 4).T.copy()
         self._linked = places.astype(np.int64)

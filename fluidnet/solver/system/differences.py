@@ -146,6 +146,8 @@ class Differences(Struct):
         for k in range(first, loops.structure[e + 1, FIRST_TERM]):
             now, here = loops.data[terms[k, PLACE]], slot + int(k - first)
             change = now - self._base[terms[k, PLACE] - row]
+            if change == 0.0 and not ahead:
+                continue
             if not abs(change) < 1e300 or self.asleep[terms[k, TARGET]]:
                 continue
             if self.slots[here] != NONE:
