@@ -34,6 +34,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Words = ctypes.c_int64 * MOST_WORDS
 # This kind of call keeps the interpreter's lock, which is quicker than taking it again.
 _Entry = ctypes.PYFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.POINTER(_Words), ctypes.c_int64)
+_occasional: dict[str, list[type]] = {}
 dispatch: Any = None  # each compiled copy of `_entry` gets its own
 
 
@@ -50,14 +51,20 @@ def interpreted(method: _Function) -> _Function:
 
 
 class Struct:
-    """Numbers start at zero. Every other field must be set before compiled code reads it."""
+    """Numbers start at zero. Every other field must be set before compiled code reads it.
+
+    A first run compiles all subclasses side by side. Those that are `only_for` some kind of network
+    wait until one of that kind is made.
+    """
 
     fields: ClassVar[dict[str, tuple[int, Kind]]]  # with the first word of each
     methods: ClassVar[dict[str, Method]]
     words: ClassVar[int]
+    only_for: ClassVar[str]
     address: int
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, only_for: str = "") -> None:
+        cls.only_for = only_for
         cls.fields, cls.words = {}, HEADER
         for name, annotation in cls.__annotations__.items():
             kind = kind_of(annotation)
@@ -70,7 +77,10 @@ class Struct:
         for name, method in cls.methods.items():
             if method.role == "native" and jit.ENABLED:
                 setattr(cls, name, _caller(cls, method))
-                jobs.expect(_addresses, cls)
+        if only_for:
+            _occasional.setdefault(only_for, []).append(cls)
+        else:
+            jobs.expect(_addresses, cls)
 
     def __new__(cls: Any, *arguments: Any, **keywords: Any) -> Any:
         self, block = object.__new__(cls), bytearray(8 * cls.words)
@@ -160,6 +170,8 @@ def _addresses(cls: Any) -> tuple[int, int]:
     bodies = _bodies(cls)
     if not (jit.ENABLED and bodies):
         return 0, 0
+    for other in _occasional.get(cls.only_for, ()):
+        jobs.expect(_addresses, other)
     key = closure.code_key((_shape(cls), *((k, m.function) for k, m in bodies.items())))
 
     def prepare(entry: Any) -> None:

@@ -25,7 +25,7 @@ _NEAR = 0.05  # of its flow: a law that is met so well is linearized where it is
 _HALVINGS = 8
 
 
-class Devices(Struct):
+class Devices(Struct, only_for="hydraulics"):
     """The last paths of the mains."""
 
     _mains: Mains

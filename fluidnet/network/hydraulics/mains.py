@@ -21,7 +21,7 @@ _REACH = 5.0  # the most by which one step multiplies or divides a pressure
 USUAL_SPEED = 0.3  # m/s: from rest, a path is taken to conduct as it would at this
 
 
-class Mains(Struct):
+class Mains(Struct, only_for="hydraulics"):
     """The first `free` lumps have their pressure and enthalpy to be found."""
 
     free: int

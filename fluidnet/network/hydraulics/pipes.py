@@ -24,7 +24,7 @@ _NUDGE = 1e-3  # in Re, or in a flux
 _LOSSES = ("loss_coefficient", "fitted", "entrance_loss", "exit_loss")
 
 
-class Pipes(Struct):
+class Pipes(Struct, only_for="hydraulics"):
     """The first paths of the mains."""
 
     _mains: Mains

@@ -22,7 +22,7 @@ def cuts_of(graph: Graph, hubs: Indices) -> Indices:
     return dissection.cuts[: dissection.count][::-1]
 
 
-class _Dissection(Struct):
+class _Dissection(Struct, only_for="meshes"):
     _starts: Places
     _neighbors: Places
     _marks: Places  # the last search that reached each unknown

@@ -23,7 +23,7 @@ _MOST_RESIDUAL, _MOST_ERROR = 1e-9, 1e-5
 _GOLDEN = 0.618033988749895  # its multiples follow no pattern that a mesh could share
 
 
-class Fronts(Struct):
+class Fronts(Struct, only_for="meshes"):
     """Factors with every pivot on the diagonal, for matrices that share one pattern."""
 
     _plan: Plan

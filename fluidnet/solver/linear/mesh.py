@@ -7,7 +7,7 @@ from fluidnet.solver.linear.fronts import Fronts
 from fluidnet.solver.linear.plan import Plan
 
 
-class Mesh(Struct):
+class Mesh(Struct, only_for="meshes"):
     """Dense fronts, but for a matrix that needs pivots off its diagonal."""
 
     _fronts: Fronts

@@ -34,7 +34,7 @@ _WORTH_CUTTING = 3000  # products for each unknown, from which a second order is
 _WEAK = 1e-6  # of its row: a diagonal that must wait for its neighbors to fill it in
 
 
-class Plan(Struct):
+class Plan(Struct, only_for="meshes"):
     """For matrices like a given one, in a CSC pattern that includes the diagonal.
 
     Unknowns are numbered in the order of elimination. A triangle's numbers lie in one array: the
