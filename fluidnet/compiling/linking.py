@@ -7,9 +7,8 @@ import numba
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, environment, errors
-from numba.core.compiler_lock import global_compiler_lock
 
-from fluidnet.compiling.drafting import library, pipeline
+from fluidnet.compiling.drafting import haste, library, pipeline
 from fluidnet.compiling.loading import ObjectCode
 
 REFUSALS = (errors.NumbaError, errors.UnsupportedBytecodeError)
@@ -21,7 +20,7 @@ _ADDRESSES = (_ENVIRONMENT, "numba.dynamic.globals")
 _kept: list[Any] = []  # whatever those addresses belong to
 
 
-@global_compiler_lock
+@haste.hastened()
 def object_code(function: Any, name: str, signature: str, any_order: bool) -> ObjectCode:
     """Compile a function from `closure.compilable`, to be entered at the symbol `name`.
 

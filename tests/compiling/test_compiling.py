@@ -13,13 +13,16 @@ net = fn.Network()
 block = net.add(fn.Node("block", T=400, capacity=20))
 net.add(fn.Conductor("loss", block, net.add(fn.Boundary("room", T=300)), conductance=2))
 result = net.simulate(10)
+if "--light" in sys.argv:
+    assert not {"numba", "pint", "scipy"} & set(sys.modules)
 print(json.dumps([result.final["block.T"], result.notes]))
 """
 
 
-def start(**environment):
+def start(*options, **environment):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, "-c", SCRIPT], env=os.environ | environment, **pipes)
+    command = [sys.executable, "-c", SCRIPT, *options]
+    return subprocess.Popen(command, env=os.environ | environment, **pipes)
 
 
 def compiled_anything(process):
@@ -36,7 +39,7 @@ def test_cache_survives_a_race_and_damage(tmp_path):
         content = path.read_bytes()
         path.write_bytes(content[:500] + bytes(200) + content[700:])
     assert compiled_anything(start(**cache))
-    assert not compiled_anything(start(**cache))
+    assert not compiled_anything(start(*["--light"] * (os.name != "nt"), **cache))
 
 
 def test_compilation_can_be_turned_off(tmp_path):

@@ -14,6 +14,27 @@ def test_this_release_of_numba_is_not_compiling_the_slow_way():
     assert "pipeline_class" in pipeline.options()
 
 
+def test_a_users_numba_functions_work_inside_and_afterward():
+    import numba
+    from numba.core import postproc
+
+    @numba.njit
+    def squares(count):
+        for i in range(count):
+            yield np.full(2, i * i)
+
+    def total(count, b, c):
+        found = 0.0
+        for pair in squares(count):
+            found += pair.sum()
+        return found
+
+    usual = postproc.PostProcessor.run
+    assert call(jit.function_address(total), 4, 0, 0) == 28
+    assert postproc.PostProcessor.run is usual
+    assert [pair[0] for pair in squares(3)] == [0, 1, 4]
+
+
 def loops(first, stop, step):
     total, kept = 0, range(first, stop, step)
     for i in range(stop):
