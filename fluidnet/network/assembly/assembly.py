@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fluidnet.compiling.memory import Floats, Indices
+from fluidnet.compiling.memory import Floats, Indices, address_of
 from fluidnet.elements.contract.element import Element
 from fluidnet.errors import ModelError
 from fluidnet.expressions import Expression
@@ -25,6 +25,7 @@ from fluidnet.network.catalog import Catalog
 from fluidnet.network.topology import Topology
 from fluidnet.solver.system.system import System
 
+_LARGE_PAGE = 2**18  # numbers; NumPy asks Linux for such pages
 _SPARE = 1 << 14  # numbers, for the rows of the elements that links need
 
 
@@ -52,7 +53,7 @@ class Assembly:
         load_shafts(topology, catalog)
         allow_gas_cushions(topology)
         self.groups = [Group(each, topology.ports_of(each)) for each in members]
-        self._room = np.empty(sum(_size(group) for group in self.groups) + _SPARE)
+        self._room = _room_for(sum(_size(group) for group in self.groups) + _SPARE)
         self._used = 0
         self._fill(self.groups)
         allow_cavities(topology, self.groups)
@@ -120,6 +121,14 @@ class Assembly:
                 own = (link for link in group.links if link.offset == offset)
                 links += [link._replace(members=group.first + link.members) for link in own]
         return values, links
+
+
+def _room_for(count: int) -> Floats:
+    """Much room lies on whole large pages, as each small one costs a fault when first touched."""
+    if count < _LARGE_PAGE // 2:
+        return np.empty(count)
+    room = np.empty(count + 2 * _LARGE_PAGE)
+    return room[-address_of(room) // 8 % _LARGE_PAGE :][:count]
 
 
 def _size(group: Group) -> int:

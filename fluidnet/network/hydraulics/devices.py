@@ -34,14 +34,12 @@ class Devices(Struct, only_for="hydraulics"):
     _elements: Indices
     _places: Annotated[Indices, len(_FIELDS)]  # in the system's data
     _states: Floats  # copies of those at a path's ends, whose pressures may be moved
-    _at: int  # their address
     _rows: Indices  # their own equations
     _imposed: Flags
     _gives_flow: Flags  # from the pressures, as a valve's law does
 
     def __init__(self, mains: Mains, system: System, groups: list[Rows]) -> None:
         self._mains, self._loops, self._states = mains, system.loops, np.empty(2 * STATE_SIZE)
-        self._at = address_of(self._states)
         spans = [np.arange(group.first, group.first + len(group.rows)) for group in groups]
         self._elements, counts = np.concatenate([np.empty(0, int), *spans]), list(map(len, spans))
         offsets = [[group.layout.offsets[name] for name in _FIELDS] for group in groups]
@@ -54,14 +52,16 @@ class Devices(Struct, only_for="hydraulics"):
         self._gives_flow = np.array(laws, bool).repeat(counts)
 
     @native
-    def impose(self) -> None:
+    def impose(self, evaluated: bool) -> None:
         """Take the flows that do not feel the pressures."""
-        mains = self._mains
+        calls, surplus = self._loops.calls, self._mains.surplus
         for d in range(len(self._elements)):
-            if self._imposed[d]:
-                k = self._first + d
-                Pa, Pb = mains.P[mains.ends[k, A]], mains.P[mains.ends[k, B]]
-                mains.surplus[k] = self._residual(d, mains.flow[k], Pa, Pb)
+            e, k = self._elements[d], self._first + d
+            if self._imposed[d] and evaluated:
+                surplus[k] = self._loops.values[self._rows[d]]
+            elif self._imposed[d]:
+                a, b = calls[e, at.EXPOSED_A], calls[e, at.EXPOSED_B]
+                surplus[k] = self._run(d, self._mains.flow[k], a, b)
 
     @native
     def conduct(self, from_rest: bool) -> bool:
@@ -134,9 +134,15 @@ class Devices(Struct, only_for="hydraulics"):
         for i in range(STATE_SIZE):
             states[i], states[STATE_SIZE + i] = a[i], b[i]
         states[PRESSURE], states[STATE_SIZE + PRESSURE] = Pa, Pb
+        return self._run(d, flow, address_of(states), address_of(states) + 8 * STATE_SIZE)
+
+    def _run(self, d: int, flow: float, a: int, b: int) -> float:
+        """The residual of a path's own equation, between the states at two addresses."""
+        loops, e = self._loops, self._elements[d]
         loops.data[self._places[d, _FLOW]] = flow
-        kernel, row = loops.calls[e, at.KERNEL], loops.calls[e, at.ROW]
-        residual = 0.0 if call(kernel, row, self._at, self._at + 8 * STATE_SIZE) else math.nan
+        residual = (
+            0.0 if call(loops.calls[e, at.KERNEL], loops.calls[e, at.ROW], a, b) else math.nan
+        )
         for k in range(loops.structure[e, at.FIRST_TERM], loops.structure[e + 1, at.FIRST_TERM]):
             if loops.terms[k, at.TARGET] == self._rows[d]:
                 residual += loops.signs[k] * loops.data[loops.terms[k, at.PLACE]]

@@ -116,7 +116,7 @@ class _Rounds:
         mains, largest, last = self._mains, 0.0, 0.0
         # What a one-way valve traps goes back toward its first guess, and keeps no overshoot.
         anchor = mains.P.copy() if from_rest and self._descent.latches else None
-        self._devices.impose()
+        self._devices.impose(not from_rest)
         for step in range(_MOST_STEPS):
             changed = self._devices.conduct(from_rest and not step)
             if from_rest and not step:
