@@ -52,7 +52,11 @@ def _entries(kind: Any, name: str, key: str | int, value: Any) -> Any:
         if any(isinstance(each, ElementArray) for each in value):
             raise ModelError(f"{name}: a list holds an array. Unpack it, as in [inlet, *cells].")
         return _from_list(name, key, value)
-    return np.asarray(value) if getattr(value, "shape", ()) != () else None
+    if getattr(value, "shape", ()) == ():
+        return None
+    if type(value).__name__ == "MaskedArray" and value.mask.any():  # gaps are refused as NaN is
+        return value.astype(float).filled(np.nan)
+    return np.asarray(value)
 
 
 def _from_list(name: str, key: str | int, values: Any) -> Any:

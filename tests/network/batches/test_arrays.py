@@ -218,6 +218,7 @@ def spoiled(value):
         (fn.Node, (), {"T": spoiled(-1)}, "it_7: T: it is -1 K, but must be above 0 K"),
         (fn.Node, (), {"T": spoiled(np.nan)}, "it_7: T: nan is not a finite"),
         (fn.Node, (), {"T": spoiled(np.inf), "shape": (2, 20)}, "it_0_7: T: inf is not a finite"),
+        (fn.Node, (), {"T": np.ma.masked_equal(spoiled(9), 9)}, "it_7: T: nan is not a finite"),
         (fn.Node, (), {"T": [300, "2 m"]}, "it_1: T: '2 m' is in m"),
         (fn.Node, (), {"Temp": 300, "shape": 3}, "it_0: Node has no keyword 'Temp'"),
         (fn.Node, (), {"T": 300}, "it: nothing says how many"),
