@@ -87,7 +87,7 @@ class Network:
 
     def steady(self, start: Result | None = None) -> Result:
         """The steady state, with tables at their first time. Closed parts keep what they hold."""
-        run = Run(self._assemble(), self.title, _saved(start))
+        run = Run(self._assemble(), self.title, _saved(start), keeps_all=True)
         run.check_start(start)
         return run.steady()
 
@@ -127,7 +127,8 @@ class Network:
         begin = earlier.time[-1] if earlier else begin
         kept = _output_times(times, output_step, begin, until)
         going_on = earlier if earlier and len(earlier.time) > 1 else None
-        run = Run(self._assemble(until), self.title, _saved(going_on) or saved)
+        keeps_all = kept is None and variables is None and out is None
+        run = Run(self._assemble(until), self.title, _saved(going_on) or saved, keeps_all)
         if start is not None:
             run.start = str(zlib.crc32(repr(saved).encode())) if saved else "steady"
         recording = Recording(run.assembly, run.system, kept, variables)

@@ -63,11 +63,12 @@ class Assembly:
         self.linker = Linker(catalog, gravity, settable)
         self._link()
 
-    def system(self) -> System:
+    def system(self, may_defer: bool = False) -> System:
         for group in self.groups:
             group.load_kernel()
         data = self._room[: self._used]
-        return System(self.groups, data, *self.linker.connections(self.numbers), self.settable)
+        connections = self.linker.connections(self.numbers)
+        return System(self.groups, data, *connections, self.settable, may_defer)
 
     def _number(self, kinds: Iterable[tuple[type[Element], Any]]) -> list[Members]:
         """Sort elements by their equations, those without ports first, and number them so."""

@@ -13,7 +13,7 @@ from fluidnet.network.topology import Topology
 from fluidnet.properties.state import DENSITY, TEMPERATURE
 from fluidnet.results.record import Checkpoint
 from fluidnet.solver.system import loops
-from fluidnet.solver.system.system import System
+from fluidnet.solver.system.system import LATE, System
 
 _FOLLOWERS = (Parting, Probe, Signal)  # they find their own state at once
 _SAMPLED = 500  # lumps, at most, whose states are compared with an earlier run's
@@ -37,9 +37,16 @@ def unknown_names(system: System) -> list[str]:
     return [name for name, _, _ in _state_places(system)][: system.size]
 
 
-def checkpoint(system: System, time: float, point: Floats, modes: Floats) -> Checkpoint:
+def checkpoint(
+    system: System, time: float, point: Floats, modes: Floats, late: Floats
+) -> Checkpoint:
+    """`late` holds the totals that the point does not."""
     places = _state_places(system)
-    return Checkpoint(time, {name: float((modes if m else point)[i]) for name, m, i in places})
+    values = {name: float((modes if m else point)[i]) for name, m, i in places}
+    for total, rows in system.totals.items():
+        for owner in np.flatnonzero(rows <= LATE).tolist():
+            values[f"{system.name(owner)}.{total}"] = float(late[LATE - rows[owner]])
+    return Checkpoint(time, values)
 
 
 def restore(system: System, point: Floats, saved: Checkpoint) -> list[str]:

@@ -3,7 +3,7 @@
 import copy
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
 from typing import Any
 
@@ -20,12 +20,13 @@ from fluidnet.network.catalog import AMBIENT
 from fluidnet.network.reports import reports_of
 from fluidnet.network.runs.description import Description
 from fluidnet.network.runs.rows import Rows
+from fluidnet.network.runs.totals import LateTotals
 from fluidnet.results.numbering import members_of
 from fluidnet.results.outline import Outline
 from fluidnet.results.record import Checkpoint, Record, Source, polynomial_weights, select
 from fluidnet.results.result import Result
 from fluidnet.solver.stepping.bdf import HIGHEST_ORDER
-from fluidnet.solver.system.system import System
+from fluidnet.solver.system.system import LATE, System
 
 _AT_ONCE = 90_000_000  # numbers; larger results are worked out one kind of variable at a time
 _ZERO = -1  # in place of a total that nothing adds to
@@ -39,7 +40,7 @@ class Recording:
     totals and modes, from which all else follows, or only what the variables in `names` need.
 
     A variable of an element has a place: an index into the unknowns and totals or, counting on
-    from their end, into the system's data.
+    from their end, into the system's data. A total that the system leaves out has a negative one.
     """
 
     def __init__(
@@ -61,6 +62,7 @@ class Recording:
         self._recent: deque[tuple[float, Floats]] = deque(maxlen=HIGHEST_ORDER + 1)
         self._width = system.length - system.size
         self._rows, self._modes = Rows(self._width), Rows(len(system.modes))
+        self._late = LateTotals(system)
         self._tables: list[tuple[np.ndarray, Rows]] = []  # places in the data, and their values
         self._places: dict[str, tuple[str, int] | None] = {}
         self._changes: list[tuple[int, dict[int, float]]] = []  # from which row, and what was set
@@ -112,6 +114,20 @@ class Recording:
                     self._next, point + np.einsum("j,ji", weights, np.array(points) - point), 1
                 )
             self._next = next(self._wanted, np.inf)
+
+    def note_instant(self, time: float, point: Floats) -> None:
+        """Take note of one of the short steps that lead to the next point."""
+        self._late.note_instant(len(self.times), time, point)
+
+    def last_late_totals(self) -> Floats:
+        """The totals that the system leaves out."""
+        if not (self.times and len(self.system.late_rates)):
+            return np.zeros(len(self.system.late_rates))
+        return self._late_totals()[len(self.times) - 1]
+
+    def _late_totals(self) -> Rows:
+        with nullcontext() if self._late.covers(self.times) else self._undisturbed():
+            return self._late.rows(self.times, self.orders, self._rows)
 
     def change(self, values: dict[int, float], names: Iterable[str]) -> None:
         """Set some of the system's data, from the next point on. `names` are all so changed."""
@@ -257,7 +273,7 @@ class Recording:
         system, members = self.system, slice(first, first + len(batch))
         if report.total:
             rows = system.totals[short][members]
-            return np.where(rows >= 0, rows - system.size, _ZERO)
+            return np.where(rows >= 0, rows - system.size, rows)
         places = self._width + system.starts[members] + report.offset
         own = system.unknowns[report.label][members] if report.label in system.unknowns else -1
         return np.where(own >= 0, own, places)  # type: ignore[no-any-return]
@@ -286,7 +302,7 @@ class Recording:
         system, number = self.system, self._assembly.numbers[owner]
         if report.total:
             row = system.totals[short][number]
-            place = row - system.size if row >= 0 else _ZERO
+            place = row - system.size if row >= 0 else row
         elif report.label in system.unknowns and system.unknowns[report.label][number] >= 0:
             place = system.unknowns[report.label][number]
         else:
@@ -304,6 +320,8 @@ class Recording:
         elif self.times:
             direct, in_data = (places >= 0) & (places < self._width), places >= self._width
             own[direct] = self._rows.columns(places[direct])
+            if (late := places <= LATE).any():
+                own[late] = self._late_totals().columns(LATE - places[late])
             if in_data.any():
                 self._from_data(places - self._width, own)
         if self._earlier is not None:

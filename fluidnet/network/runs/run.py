@@ -32,9 +32,16 @@ from fluidnet.solver.system.system import CONSERVED
 class Run:
     """Owns the system that it solves; its result goes on reading from that."""
 
-    def __init__(self, assembly: Assembly, title: str, saved: Checkpoint | None = None) -> None:
+    def __init__(
+        self,
+        assembly: Assembly,
+        title: str,
+        saved: Checkpoint | None = None,
+        keeps_all: bool = False,
+    ) -> None:
+        """`keeps_all` promises a record of every step, which is read only once the run ends."""
         self.assembly, self.title = assembly, title
-        self.system = assembly.system()
+        self.system = assembly.system(may_defer=keeps_all and not saved)
         self.newton, self.monitor = Newton(self.system), Monitor(self.system)
         self.time, self.point = saved.time if saved else 0.0, self.system.start()
         self.integrator: Integrator | None = None
@@ -153,6 +160,8 @@ class Run:
         self.integrator = Integrator(
             self.newton, self.monitor, self.point.copy(), self.time, rtol, listener
         )
+        if len(self.system.late_rates):
+            self.integrator.on_instant = recording.note_instant
         instants = (template.longest_instant() for template in self.assembly.catalog.templates)
         self.integrator.longest_instant = min([self.integrator.longest_instant, *instants])
         if self._stored is not None:
@@ -180,7 +189,9 @@ class Run:
         recording.close()
         system = self.system
         time, point, modes = recording.last or (self.time, self.point, system.data[system.modes])
-        result = recording.result(lambda: checkpoints.checkpoint(system, time, point, modes))
+        result = recording.result(
+            lambda: checkpoints.checkpoint(system, time, point, modes, recording.last_late_totals())
+        )
         result.title, result.finished = self.title, self.finished(recording)
         result.events = [Event(*event) for event in self.monitor.events]
         counts = self.integrator.counts if self.integrator else {}

@@ -65,6 +65,7 @@ class Integrator(Struct):
         driven = self.system.follows_time and not self.is_frozen
         self._tolerance = Tolerance(newton.descent, history, rtol, driven)
         self.waves, self.longest_instant = self._tolerance.waves, 1e-5
+        self.on_instant: Callable[[float, Floats], None] = lambda time, point: None
         self.resumed = False  # the point holds the stored quantities already, to the last digit
 
     @property
@@ -138,6 +139,7 @@ class Integrator(Struct):
             time = start + max(min(self._instant, room), 1e-13 * abs(start))
             self._stepper.take_instant(time - start, time)
             self.time = time
+            self.on_instant(time, self.point)
         return start, earlier
 
     def _restart(self) -> None:

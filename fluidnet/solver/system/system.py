@@ -20,7 +20,9 @@ from fluidnet.solver.system.layout import OWN, Entry, Term
 from fluidnet.solver.system.terms import Column, list_terms
 
 CONSERVED = ("mass", "energy")
+LATE = -2  # in `totals`, this less k stands for the total of `late_rates[k]`
 _MESH = 600  # loops in a network, from which factoring its matrix costs many solves
+_HUGE = 1 << 18  # elements, whose totals at every step would not fit in memory
 _NONE = np.empty(0, np.int64)
 
 
@@ -44,10 +46,19 @@ class Tap(NamedTuple):
 
 
 class System:
-    """Evaluates all elements at once. Groups that ports lead to must come first."""
+    """Evaluates all elements at once. Groups that ports lead to must come first.
+
+    If it `may_defer`, a huge one whose steps do not depend on its totals leaves them out.
+    """
 
     def __init__(
-        self, groups: list[Any], data: Floats, wires: list[Wire], taps: list[Tap], live: bool
+        self,
+        groups: list[Any],
+        data: Floats,
+        wires: list[Wire],
+        taps: list[Tap],
+        live: bool,
+        may_defer: bool,
     ) -> None:
         self.data = data  # the groups' rows, end to end
         self.groups: Sequence[Rows] = groups
@@ -55,13 +66,16 @@ class System:
         self._firsts = [group.first for group in groups]
         self._lay_out_rows()
         self._number_unknowns()
-        self._list_terms(taps, wires, live)  # in a live run, a term of zero may be set later
         self._list_inputs(wires)
         self._roles: dict[str, tuple[Indices, Indices, Indices]] = {}
         self.modes, self.events, self.watches = map(self._places, ("modes", "events", "watches"))
+        self.is_mesh = self.count > _MESH and self._count_loops() > _MESH
+        is_plain = not (self.follows_time or len(self.modes) or self._stand_ins)
+        self._defers = may_defer and self.count >= _HUGE and is_plain
+        self.late_rates = _NONE  # the places of the rates whose totals are left out
+        self._list_terms(taps, wires, live)  # in a live run, a term of zero may be set later
         self.values = np.zeros(self.length)
         self.ports = self.structure[:-1, loops.PORT_A : loops.PORT_B + 1]  # or -1
-        self.is_mesh = self.count > _MESH and self._count_loops() > _MESH
         joins = (self.inputs, self.lines, self.terms, self.signs)
         self.loops = loops.Loops(
             self.calls, self.structure.view(np.uint32), *joins, self.data, self.values
@@ -214,8 +228,11 @@ class System:
                     given = group.rows[:, entry.offset] != 0.0
                     if not np.count_nonzero(used := given if used is None else given & used):
                         continue
-                targets = self._targets(group, term, used)
-                columns[group].append(Column(entry.offset, term.sign, targets))
+                if term.kind == "total" and self._defers:
+                    self._defer(group, term, used)
+                else:
+                    targets = self._targets(group, term, used)
+                    columns[group].append(Column(entry.offset, term.sign, targets))
         shared: dict[tuple[Rows, int], Any] = {}  # a column serves a tap on each member
         for element, offset, receiver, equation in taps:
             group = self.group_of(element)
@@ -226,6 +243,14 @@ class System:
         listed = [(group.span, own) for group, own in columns.items()]
         self.terms, self.signs = list_terms(
             listed, self.starts, self.structure[:, loops.FIRST_TERM]
+        )
+
+    def _defer(self, group: Rows, term: Term, used: Any) -> None:
+        chosen = ... if used is None else used
+        known, places = len(self.late_rates), self.starts[group.span][chosen] + term.entry.offset
+        self.late_rates = np.append(self.late_rates, places)
+        self.totals[term.equation][group.span][chosen] = LATE - np.arange(
+            known, len(self.late_rates)
         )
 
     def _targets(self, group: Rows, term: Term, used: Any) -> Any:
