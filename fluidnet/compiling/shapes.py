@@ -12,6 +12,7 @@ from fluidnet.compiling.memory import Floats, Indices
 Flags = NDArray[np.bool_]
 Places = NDArray[np.uint32]  # indices at half the size
 _DTYPES = {Floats: "float64", Indices: "int64", Places: "uint32", Flags: "bool"}
+_NUMPY = {name: np.dtype(name) for name in _DTYPES.values()}
 
 # Every struct starts with the addresses of its class's machine code, of the function that runs its
 # interpreted methods, and of its Python object.
@@ -26,12 +27,12 @@ class Array(NamedTuple):
     width: int = 0
 
     def words(self, value: Any) -> tuple[int, int]:
-        if value.dtype != self.dtype or (self.width and value.shape[1] != self.width):
+        if value.dtype != _NUMPY[self.dtype] or (self.width and value.shape[1] != self.width):
             raise TypeError(f"An array of {value.dtype} {value.shape} is no {self}.")
         return ctypes.addressof(ctypes.c_char.from_buffer(value)) if len(value) else 0, len(value)
 
     def at(self, address: int, length: int) -> Any:
-        room: Any = ctypes.c_char * (length * np.dtype(self.dtype).itemsize)
+        room: Any = ctypes.c_char * (length * _NUMPY[self.dtype].itemsize)
         return np.frombuffer(room.from_address(address), self.dtype)
 
 

@@ -10,7 +10,7 @@ Each class compiles alone, and others call it by address. Without compiling, all
 
 import ctypes
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, ClassVar, TypeVar
 
@@ -33,7 +33,7 @@ from fluidnet.compiling.shapes import (
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Words = ctypes.c_int64 * MOST_WORDS
 # This kind of call keeps the interpreter's lock, which is quicker than taking it again.
-_Entry = ctypes.PYFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.POINTER(_Words), ctypes.c_int64)
+_Entry = ctypes.PYFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 _occasional: dict[str, list[type]] = {}
 dispatch: Any = None  # each compiled copy of `_entry` gets its own
 
@@ -59,7 +59,7 @@ class Struct:
 
     fields: ClassVar[dict[str, tuple[int, Kind]]]  # with the first word of each
     methods: ClassVar[dict[str, Method]]
-    words: ClassVar[int]
+    words: ClassVar[int]  # that they take
     only_for: ClassVar[str]
     address: int
 
@@ -83,16 +83,20 @@ class Struct:
             jobs.expect(_addresses, cls)
 
     def __new__(cls: Any, *arguments: Any, **keywords: Any) -> Any:
-        self, block = object.__new__(cls), bytearray(8 * cls.words)
+        self, block = object.__new__(cls), bytearray(8 * (cls.words + MOST_WORDS))
         whole, real = memoryview(block).cast("q"), memoryview(block).cast("d")
         whole[ENTRY], whole[INTERPRETER], whole[OBJECT] = *_addresses(cls), id(self)
         address = ctypes.addressof(ctypes.c_char.from_buffer(block))
-        vars(self).update(address=address, _whole=whole, _real=real)
+        self.__dict__ = {"address": address, "_whole": whole, "_real": real}
         return self
 
 
+def _view(kind: Kind) -> str:
+    return "_real" if kind is float else "_whole"
+
+
 def _number(word: int, kind: type) -> property:
-    view = "_real" if kind is float else "_whole"
+    view = _view(kind)
 
     def write(self: Any, value: Any) -> None:
         self.__dict__[view][word] = kind(value)
@@ -116,30 +120,23 @@ class _Link:
 
 
 def _caller(cls: Any, method: Method) -> Callable[..., Any]:
-    """What Python calls in place of a native method."""
-    kinds, result, number = method.arguments, method.result, method.number
-    pack = struct.Struct("".join(map(code_of, kinds))).pack_into
-    unpack = struct.Struct(code_of(result)).unpack_from
-    only_numbers = all(kind in (float, int, bool) for kind in kinds)
+    """What Python calls in place of a native method. Its arguments go after the struct's fields."""
+    kinds, result, number, word = method.arguments, method.result, method.number, cls.words
+    pack, view = struct.Struct("".join(map(code_of, kinds))).pack_into, _view(result)
+    links = [(k, kind) for k, kind in enumerate(kinds) if kind not in (float, int, bool)][::-1]
 
     @wraps(method.function)
     def call(self: Struct, *arguments: Any) -> Any:
-        words = _Words()
-        pack(words, 0, *(arguments if only_numbers else _flattened(kinds, arguments)))
-        finished = _callable(cls)(self.address, words, number)
+        own, words = self.__dict__, [*arguments]
+        for k, kind in links:
+            words[k : k + 1] = kind.words(words[k]) if type(kind) is Array else (words[k].address,)
+        pack(own["_whole"], 8 * word, *words)
+        finished = _callable(cls)(own["address"], own["address"] + 8 * word, number)
         if jit.raised and not (finished and isinstance(jit.raised[-1], Exception)):
             raise jit.raised.pop()
-        return result and result(unpack(words)[0])
+        return result and result(own[view][word])
 
     return call
-
-
-def _flattened(kinds: tuple[Kind, ...], arguments: tuple[Any, ...]) -> Iterator[Any]:
-    for kind, value in zip(kinds, arguments, strict=True):
-        if isinstance(kind, Array):
-            yield from kind.words(value)
-        else:
-            yield value.address if isinstance(value, Struct) else value
 
 
 def _interpret(owner: int, words: int, number: int) -> float:
