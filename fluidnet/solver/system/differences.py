@@ -6,7 +6,7 @@ import numpy as np
 
 from fluidnet.compiling.memory import Floats, address_of, call
 from fluidnet.compiling.shapes import Flags, Places
-from fluidnet.compiling.structs import Struct, native
+from fluidnet.compiling.structs import Struct, interpreted, native
 from fluidnet.solver.system.layout import REGIME
 from fluidnet.solver.system.loops import (
     EXPOSED,
@@ -59,12 +59,16 @@ class Differences(Struct):
         self._loops, self.asleep = system.loops, np.zeros(system.length, bool)
         self._saved, self._steps = np.zeros(system.saved_size), np.zeros(len(system.inputs))
         self._base, self._mirror = np.zeros((2, max(x.rows.shape[1] for x in system.groups)))
-        firsts, ports = system.structure[:, FIRST_INPUT], system.ports
-        inputs = np.append(np.diff(firsts), 0)
+        self._wanted, self.slopes = np.zeros(_KINDS, bool), np.empty(0)
+        self._shape = system.structure, system.ports
+
+    @interpreted
+    def make_slots(self) -> None:
+        """Only once slopes are wanted, as a large network may be solved without."""
+        structure, ports = self._shape
+        inputs = np.append(np.diff(structure[:, FIRST_INPUT]), 0)
         reach = inputs[:-1] + inputs[ports[:, 0]] + inputs[ports[:, 1]]
-        room = int(reach @ np.diff(system.structure[:, FIRST_TERM]))
-        self.slots, self.slopes = np.full(room, NONE, np.uint32), np.empty(0)
-        self._wanted = np.zeros(_KINDS, bool)
+        self.slots = np.full(int(reach @ np.diff(structure[:, FIRST_TERM])), NONE, np.uint32)
         self.forget_strays()
 
     def forget_strays(self) -> None:

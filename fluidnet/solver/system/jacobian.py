@@ -43,6 +43,8 @@ class Jacobian(Struct):
     @native
     def update(self, scale: Floats) -> None:
         """Take the slopes at the point that the system last evaluated."""
+        if not self.widenings:
+            self._differences.make_slots()
         self._differences.take(scale, False)
         if self._differences.strays or not self.widenings:
             if self.widenings >= _GROWING and not self._is_mesh:

@@ -21,7 +21,7 @@ from fluidnet.solver.system.terms import Column, list_terms
 
 CONSERVED = ("mass", "energy")
 LATE = -2  # in `totals`, this less k stands for the total of `late_rates[k]`
-_MESH = 600  # loops in a network, from which factoring its matrix costs many solves
+_MESH = 300  # loops in a network, from which factoring its matrix costs many solves
 _HUGE = 1 << 18  # elements, whose totals at every step would not fit in memory
 _NONE = np.empty(0, np.int64)
 
