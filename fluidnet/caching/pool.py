@@ -31,7 +31,7 @@ _PATIENCE = 120.0  # seconds to wait for a job; the longest takes a few
 _SERVE = "import sys; sys.path[:] = sys.argv[1:]; import fluidnet.caching.worker as w; w.serve()"
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 ONE_THREAD = dict.fromkeys(_THREADS, "1")
-others_wait = False  # this process is one of several, but the rest are waiting for it to compile
+has_the_cores = False  # set in a child process that has no busy siblings
 
 
 def cores() -> int:
@@ -58,7 +58,7 @@ def _may_have_workers() -> bool:
     is_python = Path(sys.executable or "").name.lower().startswith("python")
     if hasattr(sys, "frozen") or not is_python or os.environ.get("FLUIDNET_PARALLEL") == "0":
         return False
-    is_alone = others_wait or not (jobs.in_worker or multiprocessing.parent_process())
+    is_alone = has_the_cores or not (jobs.in_worker or multiprocessing.parent_process())
     return is_alone and cores() > 1
 
 

@@ -2,7 +2,7 @@
 
 A signature is Numba's, as in "f8(F, i4[:, ::1], b1)", with numbers and contiguous arrays. A letter
 of `_ELEMENTS` is short for an array, and two of it for one with two dimensions. The result is
-`void`, a number, or `UniTuple(f8, n)`.
+`void` or a number.
 """
 
 import ctypes
@@ -31,15 +31,12 @@ def for_numba(signature: str) -> str:
 
 def caller(address: int, signature: str) -> Callable[..., Any]:
     """A function for Python. An array takes a word for its address and one for each length."""
-    result, _, listed = for_numba(signature).removesuffix(")").rpartition("(")
+    result, _, listed = for_numba(signature).removesuffix(")").partition("(")
     kinds = [(kind, axes.count(":1") + axes.count(",")) for kind, axes in _KIND.findall(listed)]
     arrays = [(np.dtype(kind), axes) if axes else None for kind, axes in kinds]
     codes = ("d" if (kind, axes) == ("f8", 0) else "q" * (1 + axes) for kind, axes in kinds)
     pack = struct.Struct("".join(codes)).pack
-    many = re.fullmatch(r"UniTuple\(f8, (\d+)\)", result)
-    answer = struct.Struct(
-        f"{many[1]}d" if many else "" if result == "void" else np.dtype(result).char
-    )
+    answer = struct.Struct("" if result == "void" else np.dtype(result).char)
     entry, room = _Entry(address), ctypes.c_char * answer.size
     start, address_of = _Start.from_buffer, ctypes.addressof
 
@@ -57,6 +54,6 @@ def caller(address: int, signature: str) -> Callable[..., Any]:
         if not entry(pack(*words), found, 0):
             raise RuntimeError("compiled code raised an error. FLUIDNET_JIT=0 shows which.")
         numbers = answer.unpack(found)
-        return numbers if many else numbers[0] if numbers else None
+        return numbers[0] if numbers else None
 
     return call

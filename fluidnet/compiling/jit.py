@@ -24,7 +24,7 @@ ENABLED = os.environ.get("FLUIDNET_JIT", "1") != "0" and not (
     else os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 )
 # Those of Numba's settings that change machine code.
-_SETTINGS = ("BOUNDSCHECK", "CPU_FEATURES", "CPU_NAME", "DEBUGINFO", "ENABLE_AVX", "OPT")
+_SETTINGS = ("BOUNDSCHECK", "DEBUGINFO", "ENABLE_AVX", "OPT")
 
 # What plain Python code raised while it was called by address, where nothing can be raised.
 raised: list[BaseException] = []
@@ -77,18 +77,16 @@ def python_address(function: Callable[[int, int, int], float]) -> int:
     return address
 
 
-def compiled(
-    signature: str, label: str, any_order: bool = False, always: bool = False
-) -> Callable[[Any], Any]:
+def compiled(signature: str, label: str, always: bool = False) -> Callable[[Any], Any]:
     """Decorates a module's function, for Python to call. It compiles on its first call.
 
-    The signature is as `arguments` describes. With `any_order`, sums may be regrouped, so that they
-    can use vector instructions. One that a run will `always` call is compiled beside the rest.
-    It may not make arrays, so it has no references to count, and loads without Numba.
+    The signature is as `arguments` describes. The function may not make arrays, so it has no
+    references to count, and loads without Numba. One that every run calls is compiled `always`,
+    beside the rest.
     """
 
     def decorate(function: Any) -> Any:
-        unit = function, label, "", None, arguments.for_numba(signature), any_order
+        unit = function, label, "", None, arguments.for_numba(signature)
         if always and ENABLED:
             jobs.expect(_address, *unit)
 
@@ -106,9 +104,9 @@ def compiled(
 def refusal(error: Exception) -> str:
     """Why Numba would not compile an element's equations, in a line."""
     text = re.sub(r"\x1b\[\d*m", "", str(error))
+    if re.search("Untyped global name 'super'|LOAD_SUPER_ATTR", text):
+        return "it uses super(). Write Parent.method(self, ...) instead."
     if found := re.search(r"Untyped global name '(\w+)'", text):
-        if found[1] == "super":
-            return "it uses super(). Write Parent.method(self, ...) instead."
         return f"it uses {found[1]}, which is not a number, a tuple, an array or a plain function."
     if found := re.search(
         r"(?:Unknown attribute|Cannot resolve setattr:.*?\.)\W*(\w+)\W+(?:of type row|=)", text
@@ -130,12 +128,10 @@ def _compiler() -> str:
     return repr((text, settings, sys.implementation.cache_tag, loading.machine()))
 
 
-def _address(
-    function: Any, label: str, key: str, prepare: Any, signature: str = "", any_order: bool = False
-) -> int:
+def _address(function: Any, label: str, key: str, prepare: Any, signature: str = "") -> int:
     if not prepare:
-        jobs.expect(_address, function, label, key, None, signature, any_order)
-    key = closure.code_key((function, key, signature, any_order, _compiler()))
+        jobs.expect(_address, function, label, key, None, signature)
+    key = closure.code_key((function, key, signature, _compiler()))
     name = f"{function.__name__.strip('<>_')}_{key}"
 
     @cache
@@ -146,7 +142,7 @@ def _address(
             copy = closure.compilable(function, name)
             if prepare:
                 prepare(copy)
-            return linking.object_code(copy, name, signature, any_order)
+            return linking.object_code(copy, name, signature)
         except linking.REFUSALS as error:
             raise NotCompilable(str(error)) from error
 

@@ -1,5 +1,6 @@
 """Joins a function and its helpers into one piece of object code, optimized as a whole."""
 
+import itertools
 import warnings
 from typing import Any
 
@@ -21,17 +22,15 @@ _kept: list[Any] = []  # whatever those addresses belong to
 
 
 @haste.hastened()
-def object_code(function: Any, name: str, signature: str, any_order: bool) -> ObjectCode:
+def object_code(function: Any, name: str, signature: str) -> ObjectCode:
     """Compile a function from `closure.compilable`, to be entered at the symbol `name`.
 
     With a signature, its arguments come as `arguments.caller` lays them out, and it allocates none.
     """
-    options = pipeline.options() | {"fastmath": {"contract", "reassoc"} if any_order else False}
-    options["_nrt"] = not signature
+    options = pipeline.options() | {"_nrt": not signature}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", numba.NumbaWarning)
         (made,) = numba.njit(signature or "f8(i8, i8, i8)", **options)(function).overloads.values()
-    _kept.append(made)
     module = library.whole_code(made.library)
     module.link_in(binding.parse_assembly(str(_entry(made, name, packed=bool(signature)))))
     module.link_in(binding.parse_assembly(str(_runtime(made.target_context, module))))
@@ -45,6 +44,8 @@ def object_code(function: Any, name: str, signature: str, any_order: bool) -> Ob
     names = {x.name: x.is_declaration for x in (*module.functions, *module.global_variables)}
     needs = [x for x, is_outside in names.items() if is_outside and not x.startswith("llvm.")]
     lasts = not any(x.startswith(_ADDRESSES) for x in names)
+    if not lasts:
+        _kept.append(made)
     return ObjectCode(machine.emit_object(module), needs, lasts)
 
 
@@ -54,26 +55,22 @@ def _entry(made: Any, name: str, packed: bool) -> Any:
     module = context.create_module(name)
     entry = ir.Function(module, ir.FunctionType(ir.DoubleType(), [_WORD] * 3), name)
     builder = ir.IRBuilder(entry.append_basic_block())
-    kinds = described.argtypes
+    kinds, result = described.argtypes, described.restype
     arguments = _unpacked(context, builder, entry.args[0], kinds) if packed else entry.args
     callee = context.declare_function(module, described)
-    status, value = context.call_conv.call_function(
-        builder, callee, described.restype, kinds, arguments
-    )
+    status, value = context.call_conv.call_function(builder, callee, result, kinds, arguments)
     with builder.if_then(status.is_error, likely=False):
         builder.ret(ir.DoubleType()(0.0))
-    if packed and described.restype != types.none:
-        place = builder.inttoptr(
-            entry.args[1], context.get_data_type(described.restype).as_pointer()
-        )
-        context.pack_value(builder, described.restype, value, place)
+    if packed and result != types.none:
+        pointer = context.get_data_type(result).as_pointer()
+        context.pack_value(builder, result, value, builder.inttoptr(entry.args[1], pointer))
     builder.ret(ir.DoubleType()(1.0) if packed else value)
     return module
 
 
 def _unpacked(context: Any, builder: Any, address: Any, kinds: Any) -> list[Any]:
     """The arguments that `arguments.caller` laid out."""
-    words, count = builder.inttoptr(address, _WORD.as_pointer()), iter(range(2**31))
+    words, count = builder.inttoptr(address, _WORD.as_pointer()), itertools.count()
 
     def word() -> Any:
         return builder.load(builder.gep(words, [_WORD(next(count))]))
@@ -103,10 +100,8 @@ def _runtime(context: Any, module: Any) -> Any:
         if name.startswith(_ENVIRONMENT) and (found := environment.lookup_environment(name)):
             variable = ir.GlobalVariable(made, cgutils.voidptr_t, name)
             variable.initializer = _WORD(id(found)).inttoptr(cgutils.voidptr_t)
-    outside = {function.name for function in module.functions if function.is_declaration}
-    if {name for name in outside if name.startswith(("NRT_", "numba_"))} <= {
-        "NRT_MemInfo_call_dtor"
-    }:
+    outside = {x.name for x in module.functions if x.is_declaration} - {"NRT_MemInfo_call_dtor"}
+    if not any(name.startswith(("NRT_", "numba_")) for name in outside):
         for name in _COUNTING:
             function = ir.Function(made, ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t]), name)
             ir.IRBuilder(function.append_basic_block()).ret_void()

@@ -26,13 +26,15 @@ class ObjectCode(NamedTuple):
 
 
 def machine() -> tuple[Any, ...]:
-    """What tells this processor and this LLVM from others."""
+    """What tells this LLVM and this processor from others. Numba may be told to aim at another."""
     from llvmlite import __version__, binding
 
-    features = ""
-    with suppress(RuntimeError):  # LLVM cannot list them on every system
-        features = binding.get_host_cpu_features().flatten()
-    return __version__, binding.get_process_triple(), binding.get_host_cpu_name(), features
+    processor, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
+    if features is None and processor != "generic":
+        with suppress(RuntimeError):  # LLVM cannot list them on every system
+            features = binding.get_host_cpu_features().flatten()
+    processor = processor or binding.get_host_cpu_name()
+    return __version__, binding.get_process_triple(), processor, features
 
 
 def load(name: str, unit: ObjectCode) -> int:

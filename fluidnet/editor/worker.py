@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from fluidnet.caching import pool
 from fluidnet.errors import FluidnetError
 
 _PATIENCE = 1.5  # seconds for a job to stop by itself, and so keep what it has
@@ -87,6 +88,7 @@ class Worker:
 
 def _serve(pipe: Any, modules: tuple[str, ...]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends this
+    pool.has_the_cores = True
     for module in modules:
         importlib.import_module(module)
 

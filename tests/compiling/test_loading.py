@@ -67,15 +67,15 @@ def weigh(table, chosen, columns, factor, negate):
     for row in range(len(table)):
         for column in columns:
             total += chosen[row] * factor * table[row, column]
-    return -total if negate else total, float(table.shape[1])
+    return -total if negate else total
 
 
 def test_arrays_and_numbers_reach_compiled_code():
-    call = jit.compiled("UniTuple(f8, 2)(FF, B, U, f8, b1)", "the test")(weigh)
+    call = jit.compiled("f8(FF, B, U, f8, b1)", "the test")(weigh)
     table, chosen = np.arange(12.0).reshape(3, 4), np.array([True, False, True])
     columns = np.array([1, 3], np.uint32)
-    assert call(table, chosen, columns, 2, np.True_) == (-2 * (1 + 3 + 9 + 11), 4)
-    assert call(table, chosen, columns[:0], 2.0, False) == (0, 4)
+    assert call(table, chosen, columns, 2, np.True_) == -2 * (1 + 3 + 9 + 11)
+    assert call(table, chosen, columns[:0], 2.0, False) == 0
     for wrong in (table.astype(np.float32), table[0], table[:, ::2], table.T):
         with pytest.raises(TypeError):
             call(wrong, chosen, columns, 2.0, False)

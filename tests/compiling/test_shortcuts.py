@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from fluidnet.caching import store
 from fluidnet.compiling import jit
 from fluidnet.compiling.drafting import pipeline
 from fluidnet.compiling.memory import call
@@ -12,6 +13,17 @@ from fluidnet.compiling.memory import call
 
 def test_this_release_of_numba_is_not_compiling_the_slow_way():
     assert "pipeline_class" in pipeline.options()
+
+
+def test_the_slow_way_still_works(monkeypatch):
+    usual = {key: value for key, value in pipeline.options().items() if key != "pipeline_class"}
+    monkeypatch.setattr(pipeline, "options", lambda: usual)
+    monkeypatch.setattr(store, "stored", lambda kind, name, build, doing: build())
+
+    def root(x):
+        return math.sqrt(max(x, 0))
+
+    assert call(jit.function_address(lambda a, b, c: root(a) + root(b)), 9, -4, 0) == 3
 
 
 def test_a_users_numba_functions_work_inside_and_afterward():

@@ -45,9 +45,8 @@ class _Rewrites(NopythonRewrites):
 
     def run_pass(self, state: Any) -> bool:
         kinds = (kind for name, kind in state.typemap.items() if name.startswith("$"))
-        return any(isinstance(x, types.Array | types.Record) for x in kinds) and super().run_pass(
-            state
-        )
+        has_arrays = any(isinstance(kind, types.Array | types.Record) for kind in kinds)
+        return has_arrays and super().run_pass(state)
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

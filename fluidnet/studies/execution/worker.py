@@ -127,11 +127,11 @@ def _first_in_line(token: str) -> Iterator[None]:
         lock.acquire(_LONGEST_WAIT)
         if ready.read_text(errors="replace") == token:
             lock.release()
-    pool.others_wait = lock.is_locked
+    pool.has_the_cores = lock.is_locked
     try:
         yield
     finally:
-        pool.others_wait = False
+        pool.has_the_cores = False
         if lock.is_locked:
             with suppress(OSError):
                 ready.write_text(token)
