@@ -12,14 +12,14 @@ from fluidnet.compiling.memory import Floats
 # In numbers. NumPy asks for large pages, which are quicker to fill, from half a block.
 _BLOCK = 1 << 20
 _IN_MEMORY = 1 << 26  # later blocks go to a temporary file
-_FEWEST_ROWS = 50  # that a run takes; if memory cannot hold so many, all go to the file
+_USUAL_ROWS = 100  # in a run; if memory cannot hold so many, all go to the file
 _ALL = slice(None)
 
 
 class Rows:
     def __init__(self, width: int) -> None:
         self._width, self._height = width, min(max(_BLOCK // max(width, 1), 1), 1024)
-        self._room = _IN_MEMORY if width * _FEWEST_ROWS < _IN_MEMORY else 0
+        self._room = _IN_MEMORY if width * _USUAL_ROWS < _IN_MEMORY else 0
         self._blocks: list[Floats | int] = []  # each, or where it lies in the file
         self._file: IO[bytes] | None = None
         self.count = 0  # lower it to drop the last rows
