@@ -53,6 +53,12 @@ def result(name: str) -> bytes | None:
         raise
 
 
+def finish() -> None:
+    """Wait for the jobs in hand, so that processes started next need not do them too."""
+    for name in _pool.names():
+        result(name)
+
+
 def _may_have_workers() -> bool:
     """Not within another pool's worker, nor where Python is a part of some other program."""
     is_python = Path(sys.executable or "").name.lower().startswith("python")
@@ -108,6 +114,10 @@ class _Pool:
                 self._jobs |= named
                 self._queue += named.values()
                 self._changed.notify_all()
+
+    def names(self) -> list[str]:
+        with self._changed:
+            return list(self._jobs)
 
     def wait_for(self, name: str) -> bytes | None:
         with self._changed:

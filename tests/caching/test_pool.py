@@ -73,6 +73,17 @@ assert elsewhere("x", "y", "z") == [False] * 3
     assert finished(start('assert elsewhere("x", "y", "z") == [True] * 3')) == ""
 
 
+def test_jobs_that_nothing_has_asked_for_can_be_finished(start, tmp_path):
+    script = """
+for name in "abcdef":
+    jobs.expect(library.job, name)
+library.job("f")
+pool.finish()
+"""
+    finished(start(script))
+    assert len(list(tmp_path.glob("tests/*.bin"))) == 6
+
+
 def test_a_job_that_fails_or_kills_its_worker_is_done_here(start):
     script = """
 jobs.expect(library.job, "fails")

@@ -6,7 +6,7 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from typing import Any
 
-from fluidnet.caching.pool import ONE_THREAD
+from fluidnet.caching import pool
 from fluidnet.errors import FluidnetError, ModelError
 from fluidnet.studies.execution import worker
 
@@ -35,11 +35,12 @@ class LocalPool:
             with suppress(BrokenExecutor):
                 return self._executor.submit(worker.work, *arguments)  # type: ignore[no-any-return]
             self.close()
+        pool.finish()
         self._executor = loky.ProcessPoolExecutor(
             self.size,
             initializer=worker.prepare,
             initargs=(os.getpid(), log.isEnabledFor(logging.INFO)),
-            env=ONE_THREAD,
+            env=pool.ONE_THREAD,
         )
         return self._executor.submit(worker.work, *arguments)  # type: ignore[no-any-return]
 
