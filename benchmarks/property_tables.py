@@ -90,6 +90,7 @@ def flux_errors(fluid, count):
     return np.abs(rows)
 
 
+@jit.compiled("void(i8, i8)", "the look-ups")
 def look_up_many(buffer, count):
     p = pointer(buffer)
     P, h = p[protocol.PRESSURE], p[protocol.ENTHALPY]
@@ -100,11 +101,11 @@ def look_up_many(buffer, count):
 def speedup(fluid):
     """CoolProp's time for a state by P and h, over the tables'."""
     state, truth = fluid.state(P=1e6, T=500), CoolProp.AbstractState("HEOS", fluid.name)
-    buffer, loop = np.zeros(64), jit.compiled("void(i8, i8)", "the look-ups")(look_up_many)
+    buffer = np.zeros(64)
     protocol.write_state(buffer, state)
-    loop(buffer.ctypes.data, 0)  # compiles it
+    look_up_many(buffer.ctypes.data, 0)  # compiles it
     start = time.process_time()
-    loop(buffer.ctypes.data, 1_000_000)
+    look_up_many(buffer.ctypes.data, 1_000_000)
     middle = time.process_time()
     for index in range(1000):
         truth.update(CoolProp.HmassP_INPUTS, state.h, state.P + index)

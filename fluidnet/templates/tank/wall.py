@@ -150,7 +150,7 @@ class WetWall(WallTie):
         Ra = natural.rayleigh(liquid, excess, length, self.buoyancy())
         coefficient = self.factor * natural.any_wall(Ra) * liquid.conductivity / length
         flux, vapor_flux, latent = coefficient * excess, 0.0, 1.0
-        if self.highest_pressure > 0.0:
+        if self.highest_pressure > 0.0 and area != 0.0:
             pure = species_state(liquid, int(self.propellant_place))
             saturated = at_quality(pure, self.boiling_pressure(liquid.P), 0.0)
             if wall.T > saturated.T:
