@@ -32,7 +32,8 @@ from fluidnet.solver.system.system import System
 
 NUDGE = 1.5e-8  # about the square root of the machine's precision
 _ROUNDING = 1e-15  # of a term: a smaller change is no reason to widen the pattern
-_KINDS = 8191  # of slope, as hashed. Two that share a hash only add a zero to the pattern
+# Primes that hash a kind of slope. Two that share a hash only add a zero to the pattern.
+_KINDS, _PER_SIDE, _PER_INPUT = 8191, 1009, 61
 
 
 class Differences(Struct):
@@ -50,6 +51,8 @@ class Differences(Struct):
     found: Annotated[Places, 3]  # their slots, unknowns and targets
     found_slopes: Floats
     _wanted: Flags  # the kinds of slope that have strayed: which input and term of which class
+    _ahead: bool
+    _size: int
     _saved: Floats  # the nudged states
     _steps: Floats  # for each input, 1 over its unknown's nudge
     _base: Floats  # the row in hand, as it was
@@ -83,7 +86,7 @@ class Differences(Struct):
         To look `ahead`, a slope of zero strays as well if its like did in another element.
         """
         loops, structure, inputs = self._loops, self._loops.structure, self._loops.inputs
-        self.slopes[:] = 0.0
+        self.slopes[:], self._ahead, self._size = 0.0, ahead, len(scale)
         self.strays = slot = group = 0
         for e in range(len(loops.calls) - 1):
             group += loops.calls[e, KERNEL] != loops.calls[max(e - 1, 0), KERNEL]
@@ -99,9 +102,9 @@ class Differences(Struct):
                     if not (hidden or self.asleep[unknown]):
                         step = self._follow(e, side, j) if side else self._nudge(e, j, scale)
                         if step != 0.0:
-                            kind = 3 * 1009 * group + 1009 * side
-                            kind += 61 * int(j - structure[owner, FIRST_INPUT])
-                            self._collect(e, slot, unknown, step, kind, ahead)
+                            which = int(j - structure[owner, FIRST_INPUT])
+                            kind = _PER_SIDE * (3 * group + side) + _PER_INPUT * which
+                            self._collect(e, slot, unknown, step, kind)
                         own[:] = self._base[: len(own)]
                     slot += int(structure[e + 1, FIRST_TERM] - structure[e, FIRST_TERM])
 
@@ -142,24 +145,29 @@ class Differences(Struct):
             moved, step = address_of(self._mirror), -step
         return done * step  # type: ignore[no-any-return]
 
-    def _collect(
-        self, e: int, slot: int, unknown: int, step: float, kind: int, ahead: bool
-    ) -> None:
+    def _collect(self, e: int, slot: int, unknown: int, step: float, kind: int) -> None:
+        """Add up the slopes that one nudge gave. `kind` is the hash of its input."""
         loops, terms = self._loops, self._loops.terms
         row, first = loops.structure[e, START], loops.structure[e, FIRST_TERM]
         for k in range(first, loops.structure[e + 1, FIRST_TERM]):
-            now, here = loops.data[terms[k, PLACE]], slot + int(k - first)
-            change = now - self._base[terms[k, PLACE] - row]
-            if change == 0.0 and not ahead:
-                continue
-            if not abs(change) < 1e300 or self.asleep[terms[k, TARGET]]:
+            now, target = loops.data[terms[k, PLACE]], terms[k, TARGET]
+            change, here = now - self._base[terms[k, PLACE] - row], slot + int(k - first)
+            if (
+                (change == 0.0 and not self._ahead)
+                or not abs(change) < 1e300
+                or self.asleep[target]
+            ):
                 continue
             if self.slots[here] != NONE:
                 self.slopes[self.slots[here]] += loops.signs[k] * change * step
-            elif abs(change) > _ROUNDING * abs(now) or (
-                ahead and self._wanted[(kind + int(k - first)) % _KINDS]
-            ):
+                continue
+            # A slope in what is stored tells that its unknown stores, so it must be a true one.
+            like = (kind + int(k - first)) % _KINDS
+            foreseen = (
+                self._ahead and self._wanted[like] and not self._size <= target < 2 * self._size
+            )
+            if foreseen or abs(change) > _ROUNDING * abs(now):
                 found, count = self.found, self.strays
-                found[count, 0], found[count, 1], found[count, 2] = here, unknown, terms[k, TARGET]
+                found[count, 0], found[count, 1], found[count, 2] = here, unknown, target
                 self.found_slopes[count] = loops.signs[k] * change * step
-                self.strays, self._wanted[(kind + int(k - first)) % _KINDS] = count + 1, True
+                self.strays, self._wanted[like] = count + 1, True

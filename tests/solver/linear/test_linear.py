@@ -149,6 +149,15 @@ def test_a_block_with_a_hub_is_cut_into_parts_that_fill_less_than_by_least_degre
     assert splu(matrix[plan.order][:, plan.order], "NATURAL", 0.0).L.nnz < 0.85 * theirs.L.nnz
 
 
+def test_factors_stay_sparse_where_no_pivot_is_on_the_diagonal():
+    matrix = sparse.csr_array(lattice(16, 16))
+    dense, starts, rows, entries = parts(matrix[np.arange(256) ^ 2])
+    factors, theirs = Factors(starts, rows), splu(matrix.tocsc())
+    assert factors.factor(entries)
+    assert_solves(factors, dense)
+    assert factors._count < 1.5 * (theirs.L.nnz + theirs.U.nnz)
+
+
 def test_a_mesh_that_needs_other_pivots_gets_them():
     dense, starts, rows, entries = parts(sparse.block_diag([lattice(6, 6), [[0, 2.0], [3.0, 0]]]))
     mesh = Mesh(starts, rows)
