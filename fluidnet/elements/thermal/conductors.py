@@ -65,9 +65,7 @@ def _by_conductance(self: Any, a: NodeState, b: NodeState) -> None:
     self.heat = self.conductance * (a.T - b.T)
 
 
-_PLAIN_CONDUCTOR = narrowed(
-    Conductor, ("material", "area", "length", "beyond_data"), equations=_by_conductance
-)
+_PLAIN_CONDUCTOR = narrowed(Conductor, ("material", "beyond_data"), equations=_by_conductance)
 
 
 class Radiation(HeatPath):

@@ -135,14 +135,10 @@ def _with_fixed_capacity(self: Any) -> None:
     self.frozen = _COLDEST - self.T
 
 
+# Numeric keywords stay, as a result can be asked for them.
+_USED = {"regime", "T", "capacity", "mass", "heat", "joins_at", "size", "energy", "frozen"}
 _PLAIN_NODE = narrowed(
-    Node,
-    [
-        x
-        for x in Node.fields
-        if x not in ("regime", "T", "capacity", "heat", "size", "energy", "frozen")
-    ],
-    equations=_with_fixed_capacity,
+    Node, [name for name in Node.fields if name not in _USED], equations=_with_fixed_capacity
 )
 
 

@@ -81,3 +81,11 @@ def test_a_conductor_beyond_its_materials_data_leaves_a_note(hot, noted):
     net.add(fn.Conductor("strut", *ends, material="Inconel718", area=1e-4, length=0.1))
     note = "strut: the temperature left the range of the material's data."
     assert net.steady().notes == [note] * noted
+
+
+def test_a_keyword_that_was_not_given_reads_as_no_number():
+    net = fn.Network()
+    net.add(fn.Node("block", T=300, capacity=10))
+    net.add(fn.Conductor("loss", "block", net.add(fn.Boundary("room", T=290)), conductance=2))
+    final = net.steady().final
+    assert all(math.isnan(final[name]) for name in ("block.mass", "block.joins_at", "loss.area"))
