@@ -15,6 +15,7 @@ import threading
 import time
 import types
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,13 @@ def result(name: str) -> bytes | None:
         raise
 
 
+def warm_up(imports: Callable[[], None]) -> None:
+    """Start the workers ahead of their jobs, each with a call that imports what they will need."""
+    if _may_have_workers():
+        message = pickle.dumps((imports,))
+        _pool.start([_Job(message, f"imports {k}", lambda _: None) for k in range(_MOST_WORKERS)])
+
+
 def finish() -> None:
     """Wait for the jobs in hand, so that processes started next need not do them too."""
     for name in _pool.names():
@@ -69,8 +77,8 @@ def _may_have_workers() -> bool:
 
 
 class _Job:
-    def __init__(self, message: bytes, lacking: jobs.Lacking) -> None:
-        self.message, self.name, self.keep = message, lacking.name, lacking.keep
+    def __init__(self, message: bytes, name: str, keep: Callable[[bytes], Any]) -> None:
+        self.message, self.name, self.keep = message, name, keep
         self.done = threading.Event()
         self.data: bytes | None = None
 
@@ -86,7 +94,7 @@ class _Pickler(cloudpickle.Pickler):
 def _job(call: jobs.Call, lacking: jobs.Lacking) -> _Job | None:
     with suppress(Exception), io.BytesIO() as message:
         _Pickler(message).dump(call)
-        return _Job(message.getvalue(), lacking)
+        return _Job(message.getvalue(), lacking.name, lacking.keep)
     return None
 
 

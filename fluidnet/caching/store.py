@@ -25,6 +25,11 @@ def stored(kind: str, name: str, build: Callable[[], bytes], doing: str = "") ->
     return data
 
 
+def is_empty(kind: str) -> bool:
+    """Whether nothing of a kind has been kept yet."""
+    return not any(next(folder.glob("*.bin"), None) for folder in cache_folders(kind))
+
+
 def _from_a_worker(name: str) -> bytes | None:
     from fluidnet.caching import pool
 

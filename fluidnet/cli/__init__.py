@@ -61,8 +61,8 @@ def _options(
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line, and exit with 2 for a bad model or 1 for a failed run."""
     if arguments is None:
-        # Loading Numba makes many lasting objects; searching them for garbage, as they are made
-        # and again at exit, took a quarter of a short run.
+        # Imports make many lasting objects. Searching them for garbage, as they are made and again
+        # at exit, is much of a short run.
         gc.set_threshold(100_000, 20, 20)
         atexit.register(gc.freeze)
     try:

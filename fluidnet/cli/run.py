@@ -49,8 +49,10 @@ def run(
     plugins: options.Plugins = None,
 ) -> None:
     """Solve a model and print its summary."""
+    from fluidnet.compiling import jit
     from fluidnet.units import display_unit
 
+    jit.warm_up()
     display_unit("", system)
     options.check_output(out, "--out", options.RESULT_SUFFIXES)
     options.check_output(plot, "--plot", options.PLOT_SUFFIXES)

@@ -51,6 +51,20 @@ def expect(*functions: Callable[[int, int, int], float]) -> None:
         jobs.expect(function_address, function)
 
 
+def warm_up() -> None:
+    """On the very first run, have workers import Numba while this process reads its model."""
+    if ENABLED and store.is_empty("compiled"):
+        from fluidnet.caching import pool
+
+        pool.warm_up(_import_numba)
+
+
+def _import_numba() -> None:
+    from fluidnet.compiling.drafting import pipeline
+
+    pipeline.options()
+
+
 def native_address(
     function: Any, label: str = "", key: str = "", prepare: Callable[[Any], None] | None = None
 ) -> int:

@@ -84,6 +84,15 @@ pool.finish()
     assert len(list(tmp_path.glob("tests/*.bin"))) == 6
 
 
+def test_workers_that_are_started_early_take_even_a_single_job(start):
+    script = """
+assert store.is_empty("tests")
+pool.warm_up(os.getpid)
+assert elsewhere("one") == [True] and not store.is_empty("tests")
+"""
+    finished(start(script))
+
+
 def test_a_job_that_fails_or_kills_its_worker_is_done_here(start):
     script = """
 jobs.expect(library.job, "fails")
@@ -118,8 +127,8 @@ def test_no_worker_outlives_an_interrupt_or_its_parent(start, ending):
     script = """
 jobs.expect(library.job, "hangs")
 elsewhere("x", "y", "z")
+pool._pool.wait_for = lambda name, usual=pool._pool.wait_for: print("waiting") or usual(name)
 try:
-    print("waiting")
     library.job("hangs")
 except KeyboardInterrupt:
     print(psutil.Process().children())
