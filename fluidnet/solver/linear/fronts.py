@@ -18,8 +18,9 @@ from fluidnet.solver.linear.plan import Plan, area
 # Entries that differ by less are taken as equal. Slopes found by differences are no better.
 _ALIKE = 1e-6
 _ROUNDING = 1e-9  # of a diagonal that is as large as the rest of its column
-# A trial solve must leave no more of each equation's terms, or else no larger an error.
-_MOST_RESIDUAL, _MOST_ERROR = 1e-9, 1e-5
+# A trial solve may leave this much of each equation's terms, with this error, since Newton's last
+# correction is small. If it leaves only a faint share, any error is the matrix's own.
+_MOST_RESIDUAL, _MOST_ERROR, _FAINT = 1e-4, 1e-3, 1e-9
 _GOLDEN = 0.618033988749895  # its multiples follow no pattern that a mesh could share
 
 
@@ -227,11 +228,10 @@ class Fronts(Struct, only_for="meshes"):
         self.solve(x)
         for j in range(size):
             near &= abs(x[j] - _known(j)) < _MOST_ERROR
-        for j in range(0 if near else size):
             for k in range(starts[j], starts[j + 1]):
                 residual[rows[k]] += entries[k] * (x[j] - _known(j))
         for i in range(size):
-            balanced &= abs(residual[i]) <= _MOST_RESIDUAL * terms[i]
+            balanced &= abs(residual[i]) <= (_MOST_RESIDUAL if near else _FAINT) * terms[i]
         return balanced
 
 

@@ -116,7 +116,7 @@ class Plan(Struct, only_for="meshes"):
         fronts, size, pivot = self.fronts, len(self.slots), len(self.thin_starts) - 1
         for k in range(pivot):
             self.slots[k], self._origins[k] = k, size + self.thin_starts[k]
-        end = (size + self.thin_starts[pivot] + LANES - 1) & -LANES
+        end = (size + int(self.thin_starts[pivot]) + LANES - 1) & -LANES
         for f in range(len(fronts) - 1):
             fronts[f, PANEL] = end
             for j in range(fronts[f, BEGIN], fronts[f, END]):
