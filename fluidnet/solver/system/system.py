@@ -312,7 +312,7 @@ class System:
         for group in self.groups:
             if group.ports.shape[1] == 2:
                 count += int((solved[group.ports[:, 0]] & solved[group.ports[:, 1]]).sum())
-            elif not group.ports.shape[1]:
+            elif group.cls.exposed:  # a signal is no corner of the mesh
                 count -= int(solved[group.span].sum())
         return count
 
