@@ -135,6 +135,33 @@ def town(count, water=None, crossing=SUBURBAN, seed=0):
     return solve
 
 
+def town_arrays(count):
+    plan, net = town_plan(count), fn.Network()
+    water = fn.Liquid(density=WATER.density, viscosity=WATER.viscosity)
+    state = {"fluid": water, "P": WATER.atmosphere, "T": WATER.T}
+    net.add(fn.Plenum("customers", **state))
+    heights = np.array(list(plan.heights.values()))
+    street = net.add_array(fn.Junction, "street", shape=count, fluid=water, elevation=heights)
+    number = {name: index for index, name in enumerate(plan.heights)}
+    taps = street[np.array([number[name] for name in plan.demands])]
+    net.add_array(fn.MassFlow, "tap", taps, "customers", flow=np.array(list(plan.demands.values())))
+    keys, fed = ("length", "diameter", "roughness"), len(plan.levels)
+    a, b, *sizes = zip(*plan.pipes[:-fed], strict=True)
+    ends = (street[np.array([number[name] for name in names])] for names in (a, b))
+    net.add_array(fn.Pipe, "main", *ends, **dict(zip(keys, map(np.array, sizes), strict=True)))
+    for (name, level), (a, b, *sizes) in zip(plan.levels.items(), plan.pipes[-fed:], strict=True):
+        net.add(fn.Plenum(name, elevation=level, **state))
+        ends = (street[number[end]] if end in number else end for end in (a, b))
+        net.add(fn.Pipe(f"{name}_outlet", *ends, **dict(zip(keys, sizes, strict=True))))
+
+    def solve():
+        solve.result = net.steady()
+        pressures = solve.result.final["street.P"][:: max(count // 20, 1)]
+        return (pressures - WATER.atmosphere) / WATER.density / GRAVITY
+
+    return solve
+
+
 def downtown(count):
     return town(count, crossing=DOWNTOWN)
 

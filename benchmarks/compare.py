@@ -29,6 +29,7 @@ ROWS = [
     ("grid", 10, "pandapipes", "packages.pandapipes", 1e-3, 2),
     ("grid", 100, "pandapipes", "packages.pandapipes", 1e-3, 2),
     ("town", 3000, "EPANET", "packages.epanet", 2e-3, 0.5),
+    ("town_arrays", 3000, "EPANET", "packages.epanet", 2e-3, 0.5),
     ("real_town", 3000, "EPANET", "packages.epanet", 2e-3, 0.5),
     ("downtown", 3000, "EPANET", "packages.epanet_downtown", 2e-3, 0.5),
     ("blowdown", 1, "HydDown", "packages.hyddown", 2e-3, 50),
