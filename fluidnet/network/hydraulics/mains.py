@@ -1,5 +1,6 @@
 """The lumps and paths of a network as a graph, with a matrix that has a row for each free lump."""
 
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -19,6 +20,10 @@ _ENTHALPY = 1e5  # J/kg: the least against which a change in it is measured
 _SMALL_FLOW = 1e-3  # and of the largest flow, for a flow
 _REACH = 5.0  # the most by which one step multiplies or divides a pressure
 USUAL_SPEED = 0.3  # m/s: from rest, a path is taken to conduct as it would at this
+
+
+def column_of(groups: list[Rows], name: str) -> Floats:
+    return np.concatenate([group.column(name) for group in groups])
 
 
 class Mains(Struct, only_for="hydraulics"):
@@ -48,9 +53,7 @@ class Mains(Struct, only_for="hydraulics"):
     right: Floats
 
     def __init__(self, groups: list[Rows], ends: Places, lumps: int, free: int) -> None:
-        def column(name: str) -> Floats:
-            return np.concatenate([group.column(name) for group in groups])
-
+        column = partial(column_of, groups)
         self.ends, self.free, count = ends, free, len(ends)
         self.typical = column("typical_flow")
         self.lift = column("gravity") * (column("elevation_b") - column("elevation_a"))

@@ -4,6 +4,7 @@ The loops are short and all but free of branches, so the processor works on seve
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from fluidnet.correlations.blending import ramp
 from fluidnet.correlations.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
 from fluidnet.elements.fluid.losses import squared
 from fluidnet.elements.fluid.paths import idle_flow, stirring
-from fluidnet.network.hydraulics.mains import ROUNDING, USUAL_SPEED, A, B, Mains
+from fluidnet.network.hydraulics.mains import ROUNDING, USUAL_SPEED, A, B, Mains, column_of
 from fluidnet.solver.system.groups import Rows
 
 _NEAR = 0.1  # a law that is met to this share keeps its tangent
@@ -41,9 +42,9 @@ class Pipes(Struct, only_for="hydraulics"):
     _loss: Floats
     _slope: Floats
 
-    def __init__(self, mains: Mains, group: Rows) -> None:
-        self._mains, column = mains, group.column
-        diameter, area, fixed = (column(name).copy() for name in ("diameter", "area", "friction"))
+    def __init__(self, mains: Mains, groups: list[Rows]) -> None:
+        self._mains, column = mains, partial(column_of, groups)
+        diameter, area, fixed = map(column, ("diameter", "area", "friction"))
         self._area = np.where(np.isnan(area), math.pi / 4 * diameter**2, area)
         slenderness, self._roughness = column("length") / diameter, column("roughness") / diameter
         self._diameter, self._slenderness = diameter, slenderness * np.isnan(fixed)

@@ -53,17 +53,18 @@ class _Rounds:
         self._descent, lumps = newton.descent, np.flatnonzero(topology.of(Lump))
         is_free = system.unknowns["P"][lumps] >= 0
         free, lumps = lumps[is_free], np.append(lumps[is_free], lumps[~is_free])
-        groups = [group for group in system.groups if issubclass(group.cls, Path)]
-        groups.sort(key=lambda group: group.cls is not PlainPipe)
+        pipes = [group for group in system.groups if group.cls is PlainPipe]
+        others = [x for x in system.groups if issubclass(x.cls, Path) and x.cls is not PlainPipe]
+        groups, self._pipe_count = pipes + others, sum(len(group.rows) for group in pipes)
         paths = np.concatenate([group.first + np.arange(len(group.rows)) for group in groups])
         numbers = np.empty(topology.count, np.uint32)
         numbers[lumps] = np.arange(len(lumps))
         ends = np.column_stack([numbers[topology.a[paths]], numbers[topology.b[paths]]])
         self._mains = mains = Mains(groups, ends, len(lumps), len(free))
-        self._pipes, self._devices = Pipes(mains, groups[0]), Devices(mains, system, groups[1:])
+        self._pipes, self._devices = Pipes(mains, pipes), Devices(mains, system, others)
         self._states = system.structure[lumps, loops.EXPOSED].astype(int)
         self._P, self._h = system.unknowns["P"][free], system.unknowns["enthalpy"][free]
-        self._flows, self._pipe_count = system.unknowns["current"][paths], len(groups[0].rows)
+        self._flows = system.unknowns["current"][paths]
         self._mass, self._energy = np.zeros((2, len(lumps)))  # what the lumps gain besides
         self._factors: list[Fronts] = []  # in the pressures, and in the enthalpies
 

@@ -114,6 +114,16 @@ def test_pumps_and_valves_need_no_whole_matrix(fluid, monkeypatch):
     assert result.final["check1.flow"] == result.final["reducer_b.flow"] == 0.0
 
 
+def test_arrays_of_pipes_join_those_that_were_added_singly(monkeypatch):
+    net, _ = streets(LIQUID)
+    lane = net.add_array(fn.Junction, "lane", shape=30, fluid=LIQUID)
+    sizes = {"length": 50.0, "diameter": 0.1}
+    net.add_array(fn.Pipe, "entry", "n0_0", lane[:2], **sizes)
+    net.add_array(fn.Pipe, "along", lane[:-1], lane[1:], **sizes)
+    net.add_array(fn.Pipe, "exit", lane[-1:], "n9_9", **sizes)
+    assert assert_as_by_the_whole_matrix(net, monkeypatch).statistics["jacobians"] == 0
+
+
 def test_a_wall_that_warms_the_water_is_left_to_the_whole_matrix(monkeypatch):
     net, _ = streets("Water", friction=0.02)
     net.add(fn.Node("wall", T=300.0, capacity=1e3, heat=500.0))
