@@ -16,14 +16,14 @@ from statistics import median
 HERE = Path(__file__).resolve().parent
 # Case, size, peer, its driver, how closely the answers must agree, and the speed-up needed.
 ROWS = [
-    ("chain", 100, "SciPy, by hand", "by_hand.chain", 1e-4, 1),
-    ("chain", 1000, "SciPy, by hand", "by_hand.chain", 1e-4, 1),
-    ("plate", 30, "SciPy, by hand", "by_hand.plate", 1e-4, 1),
-    ("plate", 100, "SciPy, by hand", "by_hand.plate", 1e-4, 1),
-    ("grid", 100, "SciPy, by hand", "by_hand.grid", 1e-3, 1),
-    ("chain_arrays", 1000, "SciPy, by hand", "by_hand.chain", 1e-4, 1),
-    ("plate_arrays", 100, "SciPy, by hand", "by_hand.plate", 1e-4, 1),
-    ("grid_arrays", 100, "SciPy, by hand", "by_hand.grid", 1e-3, 1),
+    ("chain", 100, "SciPy, by hand", "by_hand.chain", 1e-4, 3),
+    ("chain", 1000, "SciPy, by hand", "by_hand.chain", 1e-4, 3),
+    ("plate", 30, "SciPy, by hand", "by_hand.plate", 1e-4, 3),
+    ("plate", 100, "SciPy, by hand", "by_hand.plate", 1e-4, 3),
+    ("grid", 100, "SciPy, by hand", "by_hand.grid", 1e-3, 3),
+    ("chain_arrays", 1000, "SciPy, by hand", "by_hand.chain", 1e-4, 3),
+    ("plate_arrays", 100, "SciPy, by hand", "by_hand.plate", 1e-4, 3),
+    ("grid_arrays", 100, "SciPy, by hand", "by_hand.grid", 1e-3, 3),
     ("chain", 10, "Cantera", "packages.cantera", 1e-4, 0.5),
     ("chain", 1000, "Cantera", "packages.cantera", 1e-4, 10),
     ("grid", 10, "pandapipes", "packages.pandapipes", 1e-3, 2),
