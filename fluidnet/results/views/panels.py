@@ -118,7 +118,7 @@ def _usual(result: Record, loose_only: bool) -> list[History]:
     pictures = []
     for group in filter(None, groups.values()):
         outer = [name for name in group if name.count(".") == 1] or group
-        chosen = [outer[i] for i in _spread(len(outer), most)]
+        chosen = [outer[i] for i in spread(len(outer), most)]
         some = f" ({len(chosen)} of {len(outer):,})" if len(chosen) < len(outer) else ""
         chosen = [name for name in chosen if result[name].any()]
         # Beside a template's pictures, a few fixed boundaries are not worth a panel.
@@ -133,7 +133,8 @@ def _varies(values: Any) -> bool:
     return bool(np.ptp(values) > 1e-3 * np.abs(values).max())
 
 
-def _spread(count: int, most: int) -> list[int]:
+def spread(count: int, most: int) -> list[int]:
+    """Up to `most` indices, evenly spaced from the first to the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 
 

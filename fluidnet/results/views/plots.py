@@ -15,10 +15,11 @@ from fluidnet.errors import ModelError, listing
 from fluidnet.files import atomic_path
 from fluidnet.results.display import Units
 from fluidnet.results.record import File, Record
-from fluidnet.results.views.panels import Panel, panels
+from fluidnet.results.views.panels import Panel, panels, spread
 
 _DASHES = ("-", "--", ":", "-.")
 _MOST_PICTURES = 21
+_MOST_NAMED, _SAMPLE = 26, 8  # lines or bars in a panel; of more, only a sample are named
 _STYLE: Any = {
     "text.parse_math": False,  # a name with dollar signs is no formula
     "font.size": 9.5,
@@ -83,6 +84,8 @@ def plot(result: Record, path: File | None, names: Sequence[str] | None, units: 
 
 def _draw(axes: Any, panel: Panel) -> None:
     lines, handles = panel.lines, []
+    is_crowded = len(lines) > _MOST_NAMED
+    named = spread(len(lines), _SAMPLE if is_crowded else _MOST_NAMED)
     axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
     if panel.kind == "map":
         mesh = axes.pcolormesh(lines[0].x, lines[0].y, panel.z, cmap="viridis", rasterized=True)
@@ -90,8 +93,9 @@ def _draw(axes: Any, panel: Panel) -> None:
         axes.grid(False)
     elif panel.kind == "bars":
         bars = axes.barh(range(len(lines)), [x.x[0] for x in lines], 0.6, color=lines[0].color)
-        axes.bar_label(bars, fmt="%.5g", padding=3, fontsize=8.5)
-        axes.set_yticks(range(len(lines)), [line.label for line in lines])
+        if not is_crowded:
+            axes.bar_label(bars, fmt="%.5g", padding=3, fontsize=8.5)
+        axes.set_yticks(named, [lines[i].label for i in named])
         axes.set_ylim(max(len(lines), 4) - 0.4, -0.6)
         axes.margins(x=0.18)
         axes.grid(False, axis="y")
@@ -110,7 +114,14 @@ def _draw(axes: Any, panel: Panel) -> None:
             steady_axis(axes)
     if len(handles) > 1 or (handles and lines[0].label.lower() not in panel.title.lower()):
         place = "lower right" if panel.kind == "stack" else "best"
-        axes.legend(handles, [line.label for line in lines], loc=place, ncols=1 + len(lines) // 9)
+        axes.legend(
+            [handles[i] for i in named],
+            [lines[i].label for i in named],
+            title=f"{len(named)} of {len(lines):,}" if is_crowded else None,
+            loc="upper left" if is_crowded else place,  # to find the best would take long
+            bbox_to_anchor=(1, 1) if is_crowded else None,
+            ncols=1 + len(named) // 9,
+        )
 
 
 def _thin_ticks(figure: Any) -> None:
