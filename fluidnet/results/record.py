@@ -11,7 +11,7 @@ import numpy as np
 from fluidnet.compiling.memory import Floats
 from fluidnet.errors import ModelError
 from fluidnet.results.display import convert
-from fluidnet.results.numbering import members_of
+from fluidnet.results.numbering import Numbering, members_of
 from fluidnet.results.outline import Outline
 from fluidnet.results.pictures import Picture
 from fluidnet.units import to_si
@@ -235,11 +235,20 @@ def select(wanted: Names, known: Mapping[str, str], arrays: Mapping[str, Any]) -
                 known[each]
                 names.append(each)
             continue
-        pattern = name.replace("[", "[[]").replace("?", "[?]")
-        if not (found := [each for each in known if fnmatchcase(each, pattern)]):
+        if not (found := _matching(name, known, arrays)):
             raise ModelError(f'no variable matches {name!r}. A pattern is like "tank.*" or "*.T".')
         names += found
     return [name for name in dict.fromkeys(names) if name != "time"]
+
+
+def _matching(name: str, known: Iterable[str], arrays: Mapping[str, Any]) -> list[str]:
+    """The variables that fit a pattern, in which an array stands for its members."""
+    owner, _, short = name.partition(".")
+    if owner in arrays:
+        members, name = set(Numbering(owner, arrays[owner])), f"{owner}_*.{short}"
+        known = (each for each in known if each.partition(".")[0] in members)
+    pattern = name.replace("[", "[[]").replace("?", "[?]")
+    return [each for each in known if fnmatchcase(each, pattern)]
 
 
 def polynomial_weights(times: Floats, time: float) -> Floats:

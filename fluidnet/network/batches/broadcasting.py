@@ -44,29 +44,40 @@ def _entries(kind: Any, name: str, key: str | int, value: Any) -> Any:
         if isinstance(key, str) or key >= len(kind.ports):
             raise value.not_one()
         return value.members
-    if isinstance(key, str) and (not field or field.size):
+    if field and field.size:
         return None
     if is_pint(value):
         value = value.magnitude
     elif isinstance(value, list | tuple | range) and (not field or field.kind != "object"):
-        if any(isinstance(each, ElementArray) for each in value):
-            raise ModelError(f"{name}: a list holds an array. Unpack it, as in [inlet, *cells].")
         return _from_list(name, key, value)
-    if getattr(value, "shape", ()) == ():
-        return None
-    if type(value).__name__ == "MaskedArray" and value.mask.any():  # gaps are refused as NaN is
-        return value.astype(float).filled(np.nan)
-    return np.asarray(value)
+    return None if getattr(value, "shape", ()) == () else _from_array(value)
+
+
+def _from_array(values: Any) -> Any:
+    if type(values).__name__ == "MaskedArray" and values.mask.any():  # gaps are refused as NaN is
+        return values.astype(float).filled(np.nan)
+    return np.asarray(values)
 
 
 def _from_list(name: str, key: str | int, values: Any) -> Any:
-    if len(values) and all(isinstance(each, list | tuple | np.ndarray) for each in values):
+    if isinstance(values, np.ndarray) and values.dtype != object:
+        return _from_array(values)
+    if any(isinstance(each, ElementArray) for each in values):
+        raise ModelError(f"{name}: a list holds an array. Unpack it, as in [inlet, *cells].")
+    if len(values) and all(map(_is_row, values)):
         rows = [_from_list(name, key, each) for each in values]
         if len({row.shape for row in rows}) > 1:
             raise ModelError(f"{name}: {key}: its rows differ in length. Make them equal.")
-        return np.stack(rows)
+        is_mixed = len({row.dtype for row in rows}) > 1  # NumPy would turn numbers into text
+        return np.stack(rows, dtype=object if is_mixed else None)
     is_plain = all(issubclass(x, float) or x is int for x in set(map(type, values)))
     return np.array(values) if is_plain else np.fromiter(values, object, len(values))
+
+
+def _is_row(value: Any) -> bool:
+    if isinstance(value, np.ndarray) or is_pint(value):
+        return np.ndim(value) > 0
+    return isinstance(value, list | tuple | range)
 
 
 def _common_shape(kind: Any, name: str, shape: Any, arrays: dict[Any, Any]) -> tuple[int, ...]:
@@ -76,6 +87,8 @@ def _common_shape(kind: Any, name: str, shape: Any, arrays: dict[Any, Any]) -> t
             shape = tuple(map(operator.index, shape if np.iterable(shape) else [shape]))
         except TypeError:
             raise ModelError(f"{name}: shape: give whole numbers, not {shape!r}.") from None
+        if min(shape, default=0) < 0:
+            raise ModelError(f"{name}: shape: it is {shape}. Give counts of zero or more.")
         shapes = {"shape": shape} | shapes
     with suppress(ValueError):
         if not (common := np.broadcast_shapes(*shapes.values())):

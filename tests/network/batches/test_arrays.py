@@ -208,6 +208,41 @@ def test_pint_arrays_are_converted():
         fn.Network().add_array(fn.Node, "node", T=quantity(RAMP, "m"), capacity=1)
 
 
+def test_each_row_of_a_list_keeps_its_own_unit():
+    rows = [RAMP, pint.UnitRegistry().Quantity(RAMP, "kW"), np.full(20, "3 mW")]
+    node = fn.Network().add_array(fn.Node, "node", heat=rows)
+    assert [one.heat for one in node[:, 5]] == pytest.approx([RAMP[5], 1e3 * RAMP[5], 3e-3])
+
+
+def test_a_keyword_that_only_a_constructor_knows_may_be_an_array():
+    class Slab(fn.Node):
+        def __init__(self, name, thickness):
+            super().__init__(name, T=300, capacity=240 * thickness)
+
+    net = rod()
+    slabs = net.add_array(Slab, "slab", thickness=RAMP)
+    net.add_array(fn.Signal, "level", value=RAMP)
+    assert [one.capacity for one in slabs] == pytest.approx(240 * RAMP)
+    assert net.simulate(1).final["level.value"] == pytest.approx(RAMP)
+
+
+def test_a_pattern_may_name_an_array():
+    net = rod(3)
+    net.add(fn.Conductor("link_spare", "base", "node_1", conductance=1))
+    kept = net.simulate(1, variables=["link.*"]).names
+    assert kept == [f"link_{i}.{short}" for i in range(2) for short in ("heat", "total_heat")]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("run", [fn.Network.steady, lambda net: net.simulate(1)])
+def test_a_plot_of_a_whole_array_draws_all_and_names_a_few(run, tmp_path):
+    (axes,) = run(rod(80)).plot(tmp_path / "rod.png", "node.T").axes
+    names = axes.get_legend().get_texts() if axes.lines else axes.get_yticklabels()
+    assert len(axes.lines or axes.patches) == 80
+    assert (len(names), names[-1].get_text()) == (8, "node_79.T")
+    assert axes.get_position().width > 0.5
+
+
 def spoiled(value):
     return np.where(np.arange(20) == 7, value, RAMP)
 
@@ -221,6 +256,9 @@ def spoiled(value):
         (fn.Node, (), {"T": np.ma.masked_equal(spoiled(9), 9)}, "it_7: T: nan is not a finite"),
         (fn.Node, (), {"T": [300, "2 m"]}, "it_1: T: '2 m' is in m"),
         (fn.Node, (), {"Temp": 300, "shape": 3}, "it_0: Node has no keyword 'Temp'"),
+        (fn.Node, (), {"Temp": RAMP}, "it_0: Node has no keyword 'Temp'"),
+        (fn.Node, (), {"heat": [RAMP, np.ma.masked_equal(spoiled(9), 9)]}, "it_1_7: heat: nan is"),
+        (fn.Node, (), {"shape": (2, -1)}, "shape: .* Give counts of zero or more"),
         (fn.Node, (), {"T": 300}, "it: nothing says how many"),
         (fn.Node, (), {"T": RAMP, "shape": 3}, r"shape is \(3,\), T is \(20,\)"),
         (fn.Node, (), {"shape": 2.5}, "shape: give whole numbers"),
