@@ -13,6 +13,7 @@ from fluidnet.solver.stepping.events import MOST_SWITCHES, Monitor
 from fluidnet.solver.stepping.integrator import Integrator
 
 GOAL, ENOUGH, _ROUGH = 1e-9, 1e-7, 1e-2
+_MOST_MIXINGS = 2
 
 
 def solve_directly(
@@ -40,6 +41,7 @@ def solve_directly(
                     raise failures.unmet(newton, x, target)
         if newton.descent.latches:  # without the pull toward the first guess
             newton.solve(x, Target(time, 0.0, past, x.copy()), GOAL, ENOUGH, 10)
+        _mix_stagnant(newton, x, time)
         system.evaluate(x, time)
         if not monitor.due():
             return
@@ -47,6 +49,17 @@ def solve_directly(
         if monitor.stopped:
             return
     raise failures.Chatter(*switched)
+
+
+def _mix_stagnant(newton: Newton, x: Floats, time: float) -> None:
+    """Solve again from the answer if damping has held a stagnant lump at its first guess."""
+    for _ in range(_MOST_MIXINGS):
+        if not newton.descent.mixing.holds_back():
+            return
+        target = Target(time, 0.0, np.zeros(newton.size), x.copy())
+        if not newton.solve(x, target, GOAL, ENOUGH, 10):
+            x[:] = target.anchor
+            return
 
 
 def _solve_flows(newton: Newton, x: Floats, target: Target) -> bool:

@@ -134,3 +134,19 @@ def test_a_loop_of_rigid_pipes_and_small_volumes_settles_in_few_steps():
     cube = density**2 * G * 2 * 3.70e-4 * 300 / 4179 * 2 * area**2 / (0.03 * 8 / 0.025)
     assert result.final["from_heater.flow"] == approx(np.cbrt(cube), rel=0.01)
     assert result.statistics["steps"] < 2500
+
+
+@pytest.mark.parametrize("speed", [0.0, 0.3])
+def test_a_junction_behind_a_shut_check_valve_holds_what_its_pump_draws(speed):
+    net = fn.Network()
+    net.add(fn.Plenum("well", fluid="Water", P=1e5, T=288))
+    net.add(fn.Plenum("tower", fluid="Water", P=5e5, T=288))
+    net.add(fn.Junction("outlet", fluid="Water"))
+    net.add(fn.Junction("main", fluid="Water"))
+    curve = fn.Table([0, 0.04, 0.08], [9e5, 7e5, 0])
+    net.add(fn.Pump("pump", "well", "outlet", curve=curve, speed=speed))
+    net.add(fn.CheckValve("check", "outlet", "main", diameter=0.15))
+    net.add(fn.Pipe("riser", "tower", "main", length=100, diameter=0.1))
+    net.add(fn.MassFlow("tap", "main", "well", flow=5))
+    final = net.steady().final
+    assert final["outlet.h"] == pytest.approx(final["well.h"], abs=0.01)

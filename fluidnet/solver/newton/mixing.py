@@ -92,6 +92,10 @@ class Mixing(Struct):
         self._least = _LEAST
         self._storage[:] = 0.0
 
+    def holds_back(self) -> bool:
+        """Whether any lump has more storage than inflow, so that corrections barely move it."""
+        return bool(len(self.rows) and (self._storage > self._inflow).any())
+
     def idle(self) -> Any:
         """Which unknowns belong to lumps that next to nothing passes through."""
         idle = np.zeros(self._scales.size, bool)
