@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -171,14 +171,14 @@ class Model:
         from fluidnet.network.runs.saver import Extras, Saver
 
         until, summary = self.until, self._built.summary
-        summary.units(self._variables())
+        finish = partial(self._finish, self.summary_units)
         arguments = self._arguments(times, output_step, variables)
         try:
             with self.document.at():
                 if until is None:
-                    return Saver(out, self._finish).deliver(self.network.steady())
+                    return Saver(out, finish).deliver(self.network.steady())
                 needed = (summary.variables(self._variables(), each) for each in (True, False))
-                extras = Extras(self._finish, *needed)
+                extras = Extras(finish, *needed)
                 return self.network.simulate(
                     **arguments, out=out, resume=resume, progress=progress, extras=extras
                 )
@@ -198,7 +198,8 @@ class Model:
         options = model._arguments(names=variables)
         kept = {key: options.get(key) for key in ("start", "max_step", "variables")}
         with self.document.at():
-            rtol, extras = options.get("rtol", 1e-6), Extras(model._finish)
+            rtol = options.get("rtol", 1e-6)
+            extras = Extras(lambda result: model._finish(model.summary_units, result))
             return model.network.start(**kept, rtol=rtol, extras=extras)
 
     def with_inputs(self, names: Iterable[str]) -> "Model":
@@ -256,13 +257,13 @@ class Model:
     def _keywords(self, element: str) -> Mapping[str, Any]:
         return self.network[element].keywords if element in self.document.elements else {}
 
-    def _finish(self, result: Any) -> None:
+    def _finish(self, units: dict[str, str], result: Any) -> None:
         """Label a result and, if it is finished, give it its summary."""
         self._label(result)
         if not result.finished:
             return
         values, notes = self._built.summary.evaluate(result, self._variables())
-        for table, first in ((result.summary, values), (result.summary_units, self.summary_units)):
+        for table, first in ((result.summary, values), (result.summary_units, units)):
             rest = {name: table[name] for name in ("mass_balance", "energy_balance")}
             table.clear()
             table.update(first | rest)

@@ -184,7 +184,7 @@ class Summary:
                 ),
             )
 
-        samples = np.broadcast_to(value(result, result.time), result.time.shape)
+        samples = np.full(result.time.shape, value(result, result.time))
         return History(
             str(expression),
             result.time,

@@ -211,8 +211,8 @@ class Catalog(Mapping[str, str]):
         return str(owner.published[short][1])  # type: ignore[attr-defined]
 
     def __iter__(self) -> Iterator[str]:
-        for component in self.components:
-            yield from (f"{component.name}.{short}" for short in self._short_names(component))
+        for name, component in self.components.items():
+            yield from (f"{name}.{short}" for short in self._short_names(component))
 
     def __len__(self) -> int:
         return sum(len(self._short_names(component)) for component in self.components)

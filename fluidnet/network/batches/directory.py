@@ -47,13 +47,17 @@ class Directory:
 
     def __iter__(self) -> Iterator[Component]:
         """Every component, only to be read, in the order in which they were added."""
+        return (component for _, component in self.items())
+
+    def items(self) -> Iterator[tuple[str, Component]]:
+        """The same, each with the name under which it was added."""
         packed = (_glimpse(*place) for pack in self._packs for place in pack)
-        for entries in (packed, self.named.values()):
-            for entry in entries:
-                if isinstance(entry, ElementArray):
-                    yield from map(entry.batch.glimpse, range(len(entry.batch)))
-                else:
-                    yield entry
+        for name, entry in chain(((each.name, each) for each in packed), self.named.items()):
+            if isinstance(entry, ElementArray):
+                members = map(entry.batch.glimpse, range(len(entry.batch)))
+                yield from ((each.name, each) for each in members)
+            else:
+                yield name, entry
 
     def as_added(self, element: Component) -> dict[str, Any]:
         """The attributes that a batch's member had before it had an object."""

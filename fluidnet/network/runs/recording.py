@@ -29,6 +29,7 @@ from fluidnet.solver.stepping.bdf import HIGHEST_ORDER
 from fluidnet.solver.system.system import LATE, System
 
 _AT_ONCE = 90_000_000  # numbers; larger results are worked out one kind of variable at a time
+_FEWEST_ROWS = 16  # in a block of worked-out values, as a run may go on
 _ZERO = -1  # in place of a total that nothing adds to
 _NO_MODES = np.empty(0)
 
@@ -317,6 +318,8 @@ class Recording:
             if not (kept := np.isin(places, self._picks)).all():
                 raise _not_kept(list(names)[kept.argmin()], self.units)
             own[:] = self._rows.columns(np.searchsorted(self._picks, places))
+        elif self.times and len(places) == 1 and 0 <= places[0] < self._width:
+            own[:] = self._rows.columns(places)
         elif self.times:
             direct, in_data = (places >= 0) & (places < self._width), places >= self._width
             own[direct] = self._rows.columns(places[direct])
@@ -419,7 +422,8 @@ class Recording:
         for known, _ in self._tables if more is not None else ():
             more = np.setdiff1d(more, known)  # type: ignore[arg-type]
         if more is not None and len(more):
-            self._tables.append((np.unique(more), Rows(len(np.unique(more)))))
+            more = np.unique(more)
+            self._tables.append((more, Rows(len(more), max(self._rows.count, _FEWEST_ROWS))))
         system, end = self.system, self._rows.count
         if (first := min((rows.count for _, rows in self._tables), default=end)) == end:
             return

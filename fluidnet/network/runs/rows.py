@@ -17,8 +17,8 @@ _ALL = slice(None)
 
 
 class Rows:
-    def __init__(self, width: int) -> None:
-        self._width, self._height = width, min(max(_BLOCK // max(width, 1), 1), 1024)
+    def __init__(self, width: int, expected: int = 1024) -> None:
+        self._width, self._height = width, max(min(_BLOCK // max(width, 1), expected), 1)
         self._room = _IN_MEMORY if width * _USUAL_ROWS < _IN_MEMORY else 0
         self._blocks: list[Floats | int] = []  # each, or where it lies in the file
         self._file: IO[bytes] | None = None

@@ -89,3 +89,10 @@ def test_a_keyword_that_was_not_given_reads_as_no_number():
     net.add(fn.Conductor("loss", "block", net.add(fn.Boundary("room", T=290)), conductance=2))
     final = net.steady().final
     assert all(math.isnan(final[name]) for name in ("block.mass", "block.joins_at", "loss.area"))
+
+
+def test_results_keep_the_name_under_which_a_node_was_added():
+    net = fn.Network()
+    net.add(fn.Node("block", T=300, capacity=10, heat=5)).name = "other"
+    result = net.simulate(2)
+    assert [result.final[name] for name in result.names] == pytest.approx([301])
