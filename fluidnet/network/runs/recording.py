@@ -1,4 +1,4 @@
-"""Keeps a run's points, and works out any variable from them when it is first asked for."""
+"""Keeps a run's points, and finds in them any variable that is asked for."""
 
 import copy
 from collections import deque
@@ -17,8 +17,8 @@ from fluidnet.errors import UnknownName, listing
 from fluidnet.expressions import Expression, Variable, evaluate, variables
 from fluidnet.network.assembly.assembly import Assembly
 from fluidnet.network.catalog import AMBIENT
-from fluidnet.network.reports import reports_of
 from fluidnet.network.runs.description import Description
+from fluidnet.network.runs.replay import Points, Replay, undisturbed
 from fluidnet.network.runs.rows import Rows
 from fluidnet.network.runs.totals import LateTotals
 from fluidnet.results.numbering import members_of
@@ -28,8 +28,6 @@ from fluidnet.results.result import Result
 from fluidnet.solver.stepping.bdf import HIGHEST_ORDER
 from fluidnet.solver.system.system import LATE, System
 
-_AT_ONCE = 90_000_000  # numbers; larger results are worked out one kind of variable at a time
-_FEWEST_ROWS = 16  # in a block of worked-out values, as a run may go on
 _ZERO = -1  # in place of a total that nothing adds to
 _NO_MODES = np.empty(0)
 
@@ -64,10 +62,8 @@ class Recording:
         self._width = system.length - system.size
         self._rows, self._modes = Rows(self._width), Rows(len(system.modes))
         self._late = LateTotals(system)
-        self._tables: list[tuple[np.ndarray, Rows]] = []  # places in the data, and their values
+        self._replay = Replay(system)
         self._places: dict[str, tuple[str, int] | None] = {}
-        self._changes: list[tuple[int, dict[int, float]]] = []  # from which row, and what was set
-        self._as_built: dict[int, float] = {}  # the first values at those places
         self._changed: Iterable[str] = ()
         self._is_evaluated = False  # whether the system's data are known to be the last point's
         self._earlier: Record | None = None
@@ -127,15 +123,12 @@ class Recording:
         return self._late_totals()[len(self.times) - 1]
 
     def _late_totals(self) -> Rows:
-        with nullcontext() if self._late.covers(self.times) else self._undisturbed():
+        with nullcontext() if self._late.covers(self.times) else undisturbed(self.system):
             return self._late.rows(self.times, self.orders, self._rows)
 
     def change(self, values: dict[int, float], names: Iterable[str]) -> None:
         """Set some of the system's data, from the next point on. `names` are all so changed."""
-        for place, value in values.items():
-            self._as_built.setdefault(place, self.system.data[place])
-            self.system.data[place] = value
-        self._changes.append((self._rows.count, values))
+        self._replay.change(self._rows.count, values)
         self._changed = names
 
     def latest(self, name: str) -> Any:
@@ -161,7 +154,7 @@ class Recording:
         vars(still).pop("_contents", None)
         for name in ("times", "orders", "_rows", "_modes", "_changed"):
             setattr(still, name, copy.copy(getattr(self, name)))
-        still._tables = []
+        still._replay = self._replay.afresh()
         return still
 
     def close(self) -> None:
@@ -171,12 +164,12 @@ class Recording:
             self._keep(self.last[0], self.last[1], 1)
             self.closing = 1
         if self.chosen is None and not all(g.kernel.compiled for g in self.system.groups):
-            self._work_out(self._reported())  # plain Python may read what changes after the run
+            self._replay.work_out_all(self._points())  # Python may read what changes later
 
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Let a result be made and read in the middle of a run, without disturbing it."""
-        with self._undisturbed():
+        with undisturbed(self.system):
             yield
         self._shorten(len(self.times) - self.closing)
         self.closing = 0
@@ -326,7 +319,7 @@ class Recording:
             if (late := places <= LATE).any():
                 own[late] = self._late_totals().columns(LATE - places[late])
             if in_data.any():
-                self._from_data(places - self._width, own)
+                self._replay.fill(self._points(), places - self._width, own)
         if self._earlier is not None:
             names = list(names)
             held = [
@@ -340,26 +333,6 @@ class Recording:
             table[:, : self._carried] = np.nan
             table[held, : self._carried] = earlier[:, : self._carried]
         return table
-
-    def _from_data(self, places: np.ndarray, table: Floats) -> None:
-        """Fill the rows of `table` whose places are in the data, and so not negative."""
-        system, missing = self.system, places >= 0
-        self._work_out()
-        for known, rows in self._tables:
-            index = np.minimum(np.searchsorted(known, places), len(known) - 1)
-            if (here := missing & (known[index] == places)).any():
-                table[here], missing = rows.columns(index[here]), missing & ~here
-        if missing.any():
-            wanted = places[missing]
-            if not self._tables and len(system.data) * self._rows.count < _AT_ONCE:
-                wanted = np.append(wanted, self._reported())
-            elif len(wanted) == 1:  # the same variable of similar elements may be asked for next
-                element, entry = system.entry_at(wanted[0])
-                group = system.group_of(element)
-                alike = system.starts[group.first : group.first + len(group.rows)] + entry.offset
-                wanted = np.append(wanted, alike)
-            self._work_out(wanted)
-            self._from_data(np.where(missing, places, -1), table)
 
     def _trace(self) -> list[str]:
         """What the chosen variables and the templates' notes read, tried on the first point."""
@@ -396,7 +369,7 @@ class Recording:
             split = np.searchsorted(picks, self._width)
             row = np.concatenate((x, totals, [0.0]))[picks[:split]]
             if split < len(picks):
-                with self._undisturbed():
+                with undisturbed(self.system):
                     system.data[system.modes] = self.last[2]
                     system.evaluate(x, time)
                     row = np.append(row, system.data[picks[split:] - self._width])
@@ -406,47 +379,12 @@ class Recording:
 
     def _shorten(self, count: int) -> None:
         del self.times[count:], self.orders[count:]
-        for rows in (self._rows, self._modes, *(rows for _, rows in self._tables)):
+        for rows in (self._rows, self._modes):
             rows.count = min(rows.count, count - self._carried)
+        self._replay.shorten(count - self._carried)
 
-    def _reported(self) -> np.ndarray:
-        places = [
-            self.system.starts[group.first : group.first + len(group.rows)] + report.offset
-            for group in self.system.groups
-            for report in reports_of(group.layout).values()
-        ]
-        return np.concatenate([np.empty(0, int), *places])
-
-    def _work_out(self, more: np.ndarray | None = None) -> None:
-        """Bring the tables of the data up to the last time, with one for `more` places."""
-        for known, _ in self._tables if more is not None else ():
-            more = np.setdiff1d(more, known)  # type: ignore[arg-type]
-        if more is not None and len(more):
-            more = np.unique(more)
-            self._tables.append((more, Rows(len(more), max(self._rows.count, _FEWEST_ROWS))))
-        system, end = self.system, self._rows.count
-        if (first := min((rows.count for _, rows in self._tables), default=end)) == end:
-            return
-        with self._undisturbed():
-            changes = deque([(0, self._as_built), *self._changes])
-            for index in range(first, end):
-                while changes and changes[0][0] <= index:
-                    for place, value in changes.popleft()[1].items():
-                        system.data[place] = value
-                system.data[system.modes] = self._modes[index]
-                system.evaluate(self._rows[index][: system.size], self.times[self._carried + index])
-                for places, rows in self._tables:
-                    if rows.count == index:
-                        rows.append(system.data[places])
-
-    @contextmanager
-    def _undisturbed(self) -> Iterator[None]:
-        system = self.system
-        data, values = system.data.copy(), system.values.copy()
-        try:
-            yield
-        finally:
-            system.data[:], system.values[:] = data, values
+    def _points(self) -> Points:
+        return Points(self.times, self._carried, self._rows, self._modes)
 
 
 class _Kept(dict[str, str]):
